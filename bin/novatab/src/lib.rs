@@ -1,0 +1,1 @@
+//! The novatab command: NovAtel GNSS/INS recordings to Parquet and CSV.

@@ -1,0 +1,1 @@
+//! Internal to novatab: what NovAtel messages mean.

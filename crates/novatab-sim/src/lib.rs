@@ -1,0 +1,1 @@
+//! Internal to novatab: frame encoder and simulated drive.

@@ -1,0 +1,1 @@
+//! Internal to novatab: files, streams and packet captures as one byte slice.

@@ -1,0 +1,1 @@
+//! Internal to novatab: frames to Arrow batches.

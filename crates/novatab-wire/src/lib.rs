@@ -1,0 +1,1 @@
+//! Internal to novatab: bytes to frames.

@@ -1,0 +1,1 @@
+//! NovAtel GNSS/INS recordings to Arrow, Parquet and CSV tables.
