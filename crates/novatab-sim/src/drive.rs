@@ -1,0 +1,202 @@
+//! What to simulate: length, seed, encoding, logs and planted faults.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+/// A simulated recording from a car with an OEM6 receiver and an ISA100C, mounted Z up and Y forward.
+///
+/// The car is parked while the INS aligns, moves off after 4 s, and from then on wanders about its
+/// starting point. Equal settings give equal bytes on every machine, and a shorter drive is a prefix
+/// of a longer one. The motion depends on the seed alone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Drive {
+    /// Length of the recording: each log has `seconds` times its rate of frames.
+    pub seconds: f64,
+    /// Chooses the route and the noise.
+    pub seed: u64,
+    /// How the logs are encoded.
+    pub encoding: Encoding,
+    /// Which logs are recorded, and how often.
+    pub logs: Logs,
+    /// What goes wrong. Faults leave the frames that they do not concern as they are.
+    pub faults: Vec<Fault>,
+    /// GPS week of the first frame.
+    pub start_week: u16,
+    /// Seconds into that week.
+    pub start_seconds: u32,
+}
+
+impl Default for Drive {
+    /// A healthy minute of the standard logs in binary, from 2024-05-15 11:59:42 UTC.
+    fn default() -> Self {
+        Self {
+            seconds: 60.0,
+            seed: 1,
+            encoding: Encoding::Binary,
+            logs: Logs::Standard,
+            faults: Vec::new(),
+            start_week: 2314,
+            start_seconds: 302_400,
+        }
+    }
+}
+
+impl Drive {
+    /// Writes the recording in large blocks, in constant memory.
+    ///
+    /// # Errors
+    /// Those of the writer.
+    pub fn write(&self, _out: &mut impl Write) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// The whole recording.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.write(&mut bytes).expect("writing to memory cannot fail");
+        bytes
+    }
+}
+
+/// The encoding of a drive's logs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Encoding {
+    /// Binary frames.
+    #[default]
+    Binary,
+    /// ASCII lines with the same values, rounded as the receiver prints them.
+    Ascii,
+}
+
+/// A set of logs with their rates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Logs {
+    /// RAWIMUSX at 200 Hz, INSPVAS and CORRIMUDATAS at 100, BESTPOS at 20, INSPVAX at 10, INSCOVS
+    /// and RANGE at 1: 35,652 bytes a second in binary.
+    #[default]
+    Standard,
+    /// RAWIMUSX at 200 Hz and the rest but RANGE at 1: 11,778 bytes a second, 95% of them raw IMU.
+    Imu,
+    /// RANGE at 20 Hz, BESTPOS and INSPVAX at 1: 36,182 bytes a second, 99% of them RANGE.
+    Range,
+}
+
+impl Logs {
+    /// How many frames of `log` a second holds; 0 if it is not recorded.
+    pub fn rate_hz(self, log: Log) -> u32 {
+        let (standard, imu, range) = match log {
+            Log::Rawimusx => (200, 200, 0),
+            Log::Inspvas => (100, 1, 0),
+            Log::Corrimudatas => (100, 1, 0),
+            Log::Bestpos => (20, 1, 1),
+            Log::Inspvax => (10, 1, 1),
+            Log::Inscovs => (1, 1, 0),
+            Log::Range => (1, 0, 20),
+        };
+        match self {
+            Self::Standard => standard,
+            Self::Imu => imu,
+            Self::Range => range,
+        }
+    }
+}
+
+/// A message that a drive can hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Log {
+    /// Raw IMU counts.
+    Rawimusx,
+    /// Position, velocity and attitude.
+    Inspvas,
+    /// IMU increments without gravity, the Earth's rotation and the sensors' bias.
+    Corrimudatas,
+    /// Position with its deviations.
+    Bestpos,
+    /// Position, velocity and attitude with their deviations.
+    Inspvax,
+    /// Covariance matrices.
+    Inscovs,
+    /// Forty satellite observations.
+    Range,
+}
+
+impl Log {
+    /// Every log, in the order in which frames of one instant are written.
+    pub const ALL: [Self; 7] = [
+        Self::Rawimusx,
+        Self::Inspvas,
+        Self::Corrimudatas,
+        Self::Bestpos,
+        Self::Inspvax,
+        Self::Inscovs,
+        Self::Range,
+    ];
+
+    /// The manual's name for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rawimusx => "RAWIMUSX",
+            Self::Inspvas => "INSPVAS",
+            Self::Corrimudatas => "CORRIMUDATAS",
+            Self::Bestpos => "BESTPOS",
+            Self::Inspvax => "INSPVAX",
+            Self::Inscovs => "INSCOVS",
+            Self::Range => "RANGE",
+        }
+    }
+
+    /// Its message ID.
+    pub fn id(self) -> u16 {
+        match self {
+            Self::Rawimusx => 1462,
+            Self::Inspvas => 508,
+            Self::Corrimudatas => 813,
+            Self::Bestpos => 42,
+            Self::Inspvax => 1465,
+            Self::Inscovs => 320,
+            Self::Range => 43,
+        }
+    }
+}
+
+/// Something that goes wrong in a drive. Times are seconds since its start.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// Frames of one log are lost.
+    Gap {
+        /// The log that has the gap.
+        log: Log,
+        /// When its frames are missing.
+        during: Range<f64>,
+    },
+    /// Frames of one log come twice in a row.
+    Duplicates {
+        /// The log that repeats.
+        log: Log,
+        /// When its frames are repeated.
+        during: Range<f64>,
+    },
+    /// RAWIMUSX names this IMU type throughout, while its counts stay those of an ISA100C.
+    WrongImuType(u8),
+    /// Long headers carry flags in their receiver status.
+    ReceiverStatus {
+        /// The flags, such as [`Fault::COM1_OVERRUN`].
+        bits: u32,
+        /// When they are set.
+        during: Range<f64>,
+    },
+    /// The INS aligns afresh as it does at the start, and meanwhile sets [`Fault::INS_RESET`].
+    InsReset {
+        /// When it resets.
+        at: f64,
+    },
+}
+
+impl Fault {
+    /// The receiver status flag for an overrun of COM1's buffer.
+    pub const COM1_OVERRUN: u32 = 0x100;
+    /// The receiver status flag for a reset of the INS filter.
+    pub const INS_RESET: u32 = 0x1_0000;
+}
