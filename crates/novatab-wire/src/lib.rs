@@ -1,1 +1,32 @@
-//! Internal to novatab: bytes to frames.
+//! Bytes to frames: sync, checksums and headers of every NovAtel encoding. No I/O, no Arrow.
+//!
+//! A [`Scanner`] finds the [`Frame`]s in a byte slice, and [`next_range`] says what lies between
+//! them. Both depend on the bytes and the position alone, which is what lets chunks of one
+//! recording be scanned side by side with the result of a sequential scan.
+//!
+//! This crate is a part of `novatab` and makes no stability promise of its own.
+
+mod abbreviated;
+mod ascii;
+mod binary;
+mod crc;
+mod fields;
+mod foreign;
+mod gap;
+mod line;
+mod nmea;
+mod reply;
+mod scan;
+
+pub use abbreviated::{abbreviated_as_ascii, abbreviated_body_start};
+pub use ascii::{Quoting, TextMessage};
+pub use binary::{BinaryFrame, LONG_HEADER_LENGTH};
+pub use crc::crc32;
+pub use fields::{Fields, parse_hex};
+pub use gap::{GapKind, MAX_RANGE_LENGTH, next_range};
+pub use nmea::{Sentence, Tss1};
+pub use reply::reply_id;
+pub use scan::{Frame, FrameKind, Scanner, seam_holds};
+
+/// The longest text frame. The largest binary body, written as hex, takes half of it.
+pub const MAX_TEXT_LENGTH: usize = 256 * 1024;

@@ -1,0 +1,177 @@
+//! ASCII frames: `#NAME,header;body*crc`, or with `%` and the short header.
+
+use std::collections::VecDeque;
+
+use crate::MAX_TEXT_LENGTH;
+use crate::crc::{SpanChecker, crc32};
+use crate::fields::parse_hex;
+use crate::line::{is_line_end, name_length};
+
+/// How many `*` with hex digits are tried as a frame's end. Wrapped and passed-through frames
+/// bring their own.
+const MAX_ENDS_TRIED: usize = 32;
+
+/// How the quotes of a frame were escaped by the file around it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quoting {
+    /// As the receiver sent them.
+    Plain,
+    /// Doubled, as in CSV.
+    Doubled,
+    /// With backslashes, as in JSON.
+    Backslashed,
+}
+
+impl Quoting {
+    /// Appends `text` to `plain` as the receiver sent it.
+    pub fn undo(self, text: &[u8], plain: &mut Vec<u8>) {
+        let mut rest = text;
+        loop {
+            rest = match (self, rest) {
+                (Self::Doubled, [b'"', byte @ b'"', rest @ ..])
+                | (Self::Backslashed, [b'\\', byte @ (b'"' | b'\\' | b'/'), rest @ ..])
+                | (_, [byte, rest @ ..]) => {
+                    plain.push(*byte);
+                    rest
+                }
+                (_, []) => return,
+            };
+        }
+    }
+}
+
+/// The parts of a frame in ASCII syntax.
+#[derive(Clone, Copy, Debug)]
+pub struct TextMessage<'a> {
+    /// The name as written, with its encoding letter and source suffix.
+    pub name: &'a [u8],
+    /// The header's fields after the name.
+    pub header: &'a [u8],
+    /// The body's fields.
+    pub body: &'a [u8],
+}
+
+impl<'a> TextMessage<'a> {
+    /// Splits a whole frame, from its sync character to its CRC.
+    #[inline]
+    pub fn from_frame(frame: &'a [u8]) -> Option<Self> {
+        let star = frame.iter().rposition(|&byte| byte == b'*')?;
+        Self::from_content(frame.get(1..star)?)
+    }
+
+    /// Splits what lies between the sync character and the `*`.
+    #[inline]
+    pub fn from_content(content: &'a [u8]) -> Option<Self> {
+        let comma = content.iter().position(|&byte| byte == b',')?;
+        let (name, rest) = (&content[..comma], &content[comma + 1..]);
+        let (header, body) = match memchr::memchr(b';', rest) {
+            Some(semicolon) => (&rest[..semicolon], &rest[semicolon + 1..]),
+            None => (rest, &rest[rest.len()..]),
+        };
+        Some(Self { name, header, body })
+    }
+
+    /// The name without its source suffix, and the source: `RANGEA_1` gives `RANGEA` and 1.
+    #[inline]
+    pub fn name_and_source(&self) -> (&'a [u8], u8) {
+        match self.name {
+            [name @ .., b'_', ones @ b'0'..=b'9'] => (name, ones - b'0'),
+            [name @ .., b'_', tens @ b'1'..=b'3', ones @ b'0'..=b'9'] => {
+                (name, (tens - b'0') * 10 + (ones - b'0'))
+            }
+            name => (name, 0),
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn starts_like_frame(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'#' | b'%', rest @ ..] if name_length(rest, b',').is_some())
+}
+
+/// A `*` and the hex number after it.
+#[derive(Clone, Copy)]
+struct End {
+    star: usize,
+    after: usize,
+    crc: u32,
+}
+
+/// Finds ASCII frames. It remembers how far it has searched the current line, so that many false
+/// starts on one line cost one pass over it.
+#[derive(Default)]
+pub(crate) struct AsciiFinder {
+    ends: VecDeque<End>,
+    searched_until: usize,
+    repaired: Vec<u8>,
+}
+
+impl AsciiFinder {
+    /// The end and quoting of the frame that starts at `start`, if its CRC holds.
+    pub(crate) fn frame_at(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        checker: &mut SpanChecker,
+    ) -> Option<(usize, Quoting)> {
+        if !starts_like_frame(&data[start..]) {
+            return None;
+        }
+        while self.ends.front().is_some_and(|end| end.star < start) {
+            self.ends.pop_front();
+        }
+        self.searched_until = self.searched_until.max(start);
+        for index in 0..MAX_ENDS_TRIED {
+            let end = self.end(data, start, index)?;
+            if checker.holds(data, start + 1..end.star, end.crc) {
+                return Some((end.after, Quoting::Plain));
+            }
+            let content = &data[start + 1..end.star];
+            // A repair reads the whole span, so it is not tried across other frames: that would
+            // take quadratic time. RXCONFIG wraps one.
+            let wrapped = usize::from(content.starts_with(b"RXCONFIG"));
+            let mut starts = memchr::memchr2_iter(b'#', b'%', content)
+                .filter(|&at| starts_like_frame(&content[at..]));
+            if index <= wrapped
+                && starts.nth(wrapped).is_none()
+                && let Some(quoting) = self.repair(content, end.crc)
+            {
+                return Some((end.after, quoting));
+            }
+        }
+        None
+    }
+
+    fn repair(&mut self, content: &[u8], crc: u32) -> Option<Quoting> {
+        memchr::memchr2(b'"', b'\\', content)?;
+        [Quoting::Doubled, Quoting::Backslashed].into_iter().find(|quoting| {
+            self.repaired.clear();
+            quoting.undo(content, &mut self.repaired);
+            crc32(&self.repaired) == crc
+        })
+    }
+
+    /// The `index`th possible end on the line of `start`.
+    fn end(&mut self, data: &[u8], start: usize, index: usize) -> Option<End> {
+        let limit = data.len().min(start + MAX_TEXT_LENGTH);
+        while self.ends.len() <= index {
+            let unsearched = &data[self.searched_until..limit];
+            let Some(distance) = memchr::memchr3(b'*', b'\r', b'\n', unsearched) else {
+                self.searched_until = limit;
+                return None;
+            };
+            let star = self.searched_until + distance;
+            if is_line_end(data[star]) {
+                self.searched_until = star;
+                return None;
+            }
+            self.searched_until = star + 1;
+            let after = &data[star + 1..];
+            let digits = after.iter().take(8).take_while(|byte| byte.is_ascii_hexdigit()).count();
+            if let Some(crc) = parse_hex(&after[..digits]) {
+                self.ends.push_back(End { star, after: star + 1 + digits, crc });
+            }
+        }
+        Some(self.ends[index])
+    }
+}

@@ -1,0 +1,90 @@
+//! Binary frames, with the long header (manual, Table 4) or the short one (Table 7).
+
+/// The length of the documented long header. Its length byte may announce a longer one.
+pub const LONG_HEADER_LENGTH: usize = 28;
+const SHORT_HEADER_LENGTH: usize = 12;
+const CRC_LENGTH: usize = 4;
+const LONG_SYNC: u8 = 0x12;
+const SHORT_SYNC: u8 = 0x13;
+
+pub(crate) fn starts_with_sync(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xAA, 0x44, LONG_SYNC | SHORT_SYNC, ..])
+}
+
+/// The length, CRC included, that the header at the start of `bytes` claims for its frame.
+#[inline]
+pub(crate) fn claimed_length(bytes: &[u8]) -> Option<usize> {
+    match *bytes {
+        [0xAA, 0x44, SHORT_SYNC, body, ..] => {
+            Some(SHORT_HEADER_LENGTH + usize::from(body) + CRC_LENGTH)
+        }
+        [0xAA, 0x44, LONG_SYNC, header @ 12..=255, _, _, _, _, low, high, ..] => {
+            Some(usize::from(header) + usize::from(u16::from_le_bytes([low, high])) + CRC_LENGTH)
+        }
+        _ => None,
+    }
+}
+
+/// A view of one binary frame.
+#[derive(Clone, Copy, Debug)]
+pub struct BinaryFrame<'a> {
+    bytes: &'a [u8],
+}
+
+impl<'a> BinaryFrame<'a> {
+    /// The frame at the start of `bytes`, if it is all there. Its CRC is not checked here.
+    #[inline]
+    pub fn new(bytes: &'a [u8]) -> Option<Self> {
+        Some(Self { bytes: bytes.get(..claimed_length(bytes)?)? })
+    }
+
+    /// The whole frame.
+    #[inline]
+    pub fn bytes(self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// Whether it has the long header.
+    #[inline]
+    pub fn is_long(self) -> bool {
+        self.bytes[2] == LONG_SYNC
+    }
+
+    /// The message ID.
+    #[inline]
+    pub fn id(self) -> u16 {
+        u16::from_le_bytes([self.bytes[4], self.bytes[5]])
+    }
+
+    /// Whether it is the receiver's reply to a command.
+    #[inline]
+    pub fn is_response(self) -> bool {
+        self.is_long() && self.bytes[6] & 0x80 != 0
+    }
+
+    /// Where the body starts.
+    #[inline]
+    pub fn header_length(self) -> usize {
+        if self.is_long() { usize::from(self.bytes[3]) } else { SHORT_HEADER_LENGTH }
+    }
+
+    /// What lies between the header and the CRC.
+    #[inline]
+    pub fn body(self) -> &'a [u8] {
+        &self.bytes[self.header_length()..self.bytes.len() - CRC_LENGTH]
+    }
+
+    /// The long header's documented part, unless the header is short or stops before its end.
+    #[inline]
+    pub fn long_header(self) -> Option<&'a [u8; LONG_HEADER_LENGTH]> {
+        self.bytes[..self.header_length()].first_chunk()
+    }
+
+    /// The header's GPS week and milliseconds, unless a long header stops early.
+    #[inline]
+    pub fn week_and_millis(self) -> Option<(u16, u32)> {
+        let time = if self.is_long() { &self.long_header()?[14..] } else { &self.bytes[6..] };
+        let &[w0, w1, m0, m1, m2, m3] = time.first_chunk()?;
+        Some((u16::from_le_bytes([w0, w1]), u32::from_le_bytes([m0, m1, m2, m3])))
+    }
+}

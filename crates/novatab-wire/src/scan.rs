@@ -1,0 +1,138 @@
+//! The search for frames.
+
+use std::ops::Range;
+
+use crate::ascii::{AsciiFinder, Quoting};
+use crate::crc::SpanChecker;
+use crate::{abbreviated, binary, line, nmea, reply};
+
+/// How a frame is encoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FrameKind {
+    /// Binary, with either header. Its CRC holds.
+    Binary,
+    /// ASCII, with either header. Its CRC holds once the quoting is undone.
+    Ascii(Quoting),
+    /// An abbreviated log: a well-formed header and the body lines that follow it.
+    Abbreviated {
+        /// Whether a line end follows. Without one, the last field may be cut short.
+        closed: bool,
+    },
+    /// An abbreviated reply, such as `<OK`.
+    Reply,
+    /// An NMEA sentence. Its checksum holds.
+    Nmea,
+    /// A whole TSS1 line.
+    Tss1,
+}
+
+/// One message in a recording. A text frame does not include its last line end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// The offset of its first byte.
+    pub start: usize,
+    /// The offset after its last byte.
+    pub end: usize,
+    /// Its encoding.
+    pub kind: FrameKind,
+}
+
+const CAN_START_FRAME: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        table[byte] = matches!(byte as u8, 0xAA | b'#' | b'%' | b'<' | b'$' | b':');
+        byte += 1;
+    }
+    table
+};
+
+/// Finds the frames of a recording, front to back.
+pub struct Scanner<'a> {
+    data: &'a [u8],
+    previous_end: usize,
+    checker: SpanChecker,
+    ascii: AsciiFinder,
+}
+
+impl<'a> Scanner<'a> {
+    /// A scanner that knows of no earlier frame.
+    pub fn new(data: &'a [u8]) -> Self {
+        Self::after(data, 0)
+    }
+
+    /// A scanner that carries on after a frame which ended at `previous_end`.
+    pub fn after(data: &'a [u8], previous_end: usize) -> Self {
+        Self { data, previous_end, checker: SpanChecker::new(), ascii: AsciiFinder::default() }
+    }
+
+    /// The first frame that starts in `from..limit`; it may end past `limit`. After a bad checksum
+    /// the search resumes at the next byte, so a damaged length hides nothing.
+    ///
+    /// `from` must not lie before what an earlier call has searched.
+    #[inline]
+    pub fn next_frame(&mut self, from: usize, limit: usize) -> Option<Frame> {
+        let data = self.data;
+        let starts = &data[..limit.min(data.len())];
+        let mut start = from;
+        loop {
+            start += starts.get(start..)?.iter().position(|&b| CAN_START_FRAME[usize::from(b)])?;
+            let found = match starts[start] {
+                0xAA => self.binary_at(start),
+                _ => self.text_at(start),
+            };
+            if let Some((end, kind)) = found {
+                self.previous_end = end;
+                return Some(Frame { start, end, kind });
+            }
+            start += 1;
+        }
+    }
+
+    #[inline]
+    fn binary_at(&mut self, start: usize) -> Option<(usize, FrameKind)> {
+        let end = start + binary::claimed_length(&self.data[start..])?;
+        let (_, crc) = self.data.get(start..end)?.split_last_chunk()?;
+        let holds = self.checker.holds(self.data, start..end - 4, u32::from_le_bytes(*crc));
+        holds.then_some((end, FrameKind::Binary))
+    }
+
+    #[inline]
+    fn text_at(&mut self, start: usize) -> Option<(usize, FrameKind)> {
+        let data = self.data;
+        if !data.get(start + 1)?.is_ascii_alphanumeric() {
+            return None;
+        }
+        match data[start] {
+            b'$' => Some((nmea::sentence_at(data, start)?, FrameKind::Nmea)),
+            b':' => {
+                let end = nmea::tss1_at(data, start)?;
+                (start == self.previous_end || line::line_starts_at(data, start))
+                    .then_some((end, FrameKind::Tss1))
+            }
+            b'<' => match abbreviated::frame_at(data, start) {
+                Some((end, closed)) => Some((end, FrameKind::Abbreviated { closed })),
+                None => Some((reply::frame_at(data, start)?, FrameKind::Reply)),
+            },
+            _ => {
+                let (end, quoting) = self.ascii.frame_at(data, start, &mut self.checker)?;
+                Some((end, FrameKind::Ascii(quoting)))
+            }
+        }
+    }
+}
+
+/// Whether a scan of `chunk` that knew nothing of earlier frames, and found its first at
+/// `first_start`, found what a sequential scan finds after a frame ending at `previous_end`.
+///
+/// It did not if it took a frame inside that one, or passed over a TSS1 line straight after it.
+pub fn seam_holds(
+    data: &[u8],
+    chunk: &Range<usize>,
+    first_start: Option<usize>,
+    previous_end: usize,
+) -> bool {
+    first_start == Some(previous_end)
+        || (first_start.is_none_or(|start| start > previous_end)
+            && !(chunk.contains(&previous_end) && data[previous_end] == b':'))
+}
