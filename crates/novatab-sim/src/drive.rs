@@ -3,6 +3,9 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use crate::receiver::Receiver;
+use crate::vehicle::TICKS_PER_SECOND;
+
 /// A simulated recording from a car with an OEM6 receiver and an ISA100C, mounted Z up and Y forward.
 ///
 /// The car is parked while the INS aligns, moves off after 4 s, and from then on wanders about its
@@ -46,8 +49,18 @@ impl Drive {
     ///
     /// # Errors
     /// Those of the writer.
-    pub fn write(&self, _out: &mut impl Write) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        const BLOCK_BYTES: usize = 256 << 10;
+        let mut receiver = Receiver::new(self);
+        let mut block = Vec::new();
+        for _ in 0..(self.seconds * f64::from(TICKS_PER_SECOND)).round() as u64 {
+            receiver.tick(&mut block);
+            if block.len() >= BLOCK_BYTES {
+                out.write_all(&block)?;
+                block.clear();
+            }
+        }
+        out.write_all(&block)
     }
 
     /// The whole recording.
@@ -72,10 +85,11 @@ pub enum Encoding {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Logs {
     /// RAWIMUSX at 200 Hz, INSPVAS and CORRIMUDATAS at 100, BESTPOS at 20, INSPVAX at 10, INSCOVS
-    /// and RANGE at 1: 35,652 bytes a second in binary.
+    /// and RANGE at 1: 34,900 bytes a second in binary.
     #[default]
     Standard,
-    /// RAWIMUSX at 200 Hz and the rest but RANGE at 1: 11,778 bytes a second, 95% of them raw IMU.
+    /// RAWIMUSX at 200 Hz; INSPVAS, CORRIMUDATAS, BESTPOS and INSCOVS at 1: 11,728 bytes a second,
+    /// 95% of them raw IMU.
     Imu,
     /// RANGE at 20 Hz, BESTPOS and INSPVAX at 1: 36,182 bytes a second, 99% of them RANGE.
     Range,
@@ -89,7 +103,7 @@ impl Logs {
             Log::Inspvas => (100, 1, 0),
             Log::Corrimudatas => (100, 1, 0),
             Log::Bestpos => (20, 1, 1),
-            Log::Inspvax => (10, 1, 1),
+            Log::Inspvax => (10, 0, 1),
             Log::Inscovs => (1, 1, 0),
             Log::Range => (1, 0, 20),
         };
@@ -187,7 +201,7 @@ pub enum Fault {
         /// When they are set.
         during: Range<f64>,
     },
-    /// The INS aligns afresh as it does at the start, and meanwhile sets [`Fault::INS_RESET`].
+    /// The INS aligns afresh for 3 s as it does at the start, and meanwhile sets [`Fault::INS_RESET`].
     InsReset {
         /// When it resets.
         at: f64,

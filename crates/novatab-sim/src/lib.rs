@@ -11,6 +11,13 @@
 //! ```
 
 mod drive;
+mod fields;
 pub mod frame;
+mod imu;
+mod noise;
+mod receiver;
+mod sky;
+mod solution;
+mod vehicle;
 
 pub use drive::{Drive, Encoding, Fault, Log, Logs};

@@ -1,0 +1,67 @@
+//! Each fault changes what it names, and nothing else.
+
+use novatab_sim::{Drive, Fault, Log};
+
+use crate::reader::{Frame, frames, lasting, only};
+
+const START_MS: u32 = 302_400_000;
+
+fn healthy_and_faulty(fault: Fault) -> (Vec<Frame>, Vec<Frame>) {
+    (frames(&lasting(10.0)), frames(&Drive { faults: vec![fault], ..lasting(10.0) }))
+}
+
+fn within(frame: &Frame, from_ms: u32, to_ms: u32) -> bool {
+    (from_ms..to_ms).contains(&(frame.milliseconds - START_MS))
+}
+
+#[test]
+fn a_gap_drops_one_logs_frames() {
+    let (mut healthy, faulty) =
+        healthy_and_faulty(Fault::Gap { log: Log::Rawimusx, during: 1.1..1.3 });
+    assert_eq!(healthy.len() - faulty.len(), 40);
+    healthy.retain(|frame| !(frame.id == Log::Rawimusx.id() && within(frame, 1100, 1300)));
+    assert!(healthy == faulty);
+}
+
+#[test]
+fn duplicates_follow_their_originals() {
+    let (healthy, mut faulty) =
+        healthy_and_faulty(Fault::Duplicates { log: Log::Range, during: 2.0..5.0 });
+    assert_eq!((only(&faulty, Log::Range).len(), faulty.len() - healthy.len()), (13, 3));
+    faulty.dedup();
+    assert!(healthy == faulty);
+}
+
+#[test]
+fn a_wrong_imu_type_leaves_the_counts() {
+    let (mut healthy, faulty) = healthy_and_faulty(Fault::WrongImuType(11));
+    for frame in healthy.iter_mut().filter(|frame| frame.id == Log::Rawimusx.id()) {
+        assert_eq!(std::mem::replace(&mut frame.body[1], 11), 26);
+    }
+    assert!(healthy == faulty);
+}
+
+#[test]
+fn a_status_flag_is_in_every_long_header_of_its_span() {
+    let fault = Fault::ReceiverStatus { bits: Fault::COM1_OVERRUN, during: 3.0..4.5 };
+    let (mut healthy, faulty) = healthy_and_faulty(fault);
+    for frame in healthy.iter_mut().filter(|frame| within(frame, 3000, 4500)) {
+        frame.receiver_status = frame.receiver_status.and(Some(1 << 8));
+    }
+    assert!(healthy == faulty);
+}
+
+#[test]
+fn a_reset_aligns_again() {
+    let (healthy, faulty) = healthy_and_faulty(Fault::InsReset { at: 6.0 });
+    let statuses: Vec<_> =
+        only(&faulty, Log::Inspvas).iter().step_by(100).map(|row| row.i32(84)).collect();
+    assert_eq!(statuses, [1, 1, 7, 3, 3, 3, 1, 1, 7, 3]);
+    for (healthy, faulty) in healthy.iter().zip(&faulty) {
+        if within(faulty, 6000, 9000) {
+            assert_eq!(faulty.receiver_status, healthy.receiver_status.and(Some(1 << 16)));
+        } else {
+            assert_eq!(healthy, faulty);
+        }
+    }
+}
