@@ -1,1 +1,31 @@
-//! Internal to novatab: what NovAtel messages mean.
+//! What NovAtel messages mean: layouts, enums, flags, units and IMU models.
+//!
+//! The facts live in `definitions/*.toml`, in the format that users' own files have too. Loading
+//! resolves them into a [`Catalog`], whose [`Layout`]s drive binary decoding, text decoding, the
+//! schemas and the message reference alike.
+//!
+//! This crate is a part of `novatab` and makes no stability promise of its own.
+
+mod catalog;
+mod declaration;
+mod error;
+mod field_types;
+mod flags;
+mod imu;
+mod labels;
+mod layout;
+mod load;
+mod message;
+mod names;
+mod resolve;
+mod vendor;
+
+pub use catalog::Catalog;
+pub use error::DefinitionError;
+pub use flags::{Flag, FlagSet, Generation};
+pub use imu::{ImuModel, Temperature};
+pub use labels::Enumeration;
+pub use layout::{Field, Layout, Record, Wire};
+pub use load::DefinitionFile;
+pub use message::{Body, Column, ColumnType, Kind, Message, Role, Shape, Timing};
+pub use names::{CORRECTED_IMU_COLUMNS, RAW_IMU_COLUMNS, nearest_names, unit_of};

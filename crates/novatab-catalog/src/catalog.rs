@@ -1,0 +1,126 @@
+//! The resolved definitions, and how to look things up in them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, LazyLock};
+
+use crate::{DefinitionError, DefinitionFile, Enumeration, FlagSet, ImuModel, Kind, Message, load};
+
+/// Every message, enum, flag set and IMU model that a run knows.
+#[derive(Debug)]
+pub struct Catalog {
+    messages: Vec<Message>,
+    /// One more than the index of each binary ID's message, or 0.
+    by_id: Vec<u32>,
+    by_name: HashMap<Vec<u8>, usize>,
+    vocabulary: Vocabulary,
+    imus: Vec<Arc<ImuModel>>,
+}
+
+/// What fields refer to by name.
+#[derive(Debug, Default)]
+pub(crate) struct Vocabulary {
+    pub(crate) glossary: HashMap<String, String>,
+    pub(crate) enums: BTreeMap<String, Arc<Enumeration>>,
+    pub(crate) flags: BTreeMap<String, Arc<FlagSet>>,
+}
+
+impl Catalog {
+    /// The built-in definitions.
+    pub fn built_in() -> Arc<Self> {
+        static BUILT_IN: LazyLock<Arc<Catalog>> = LazyLock::new(|| {
+            Arc::new(load::catalog(&[]).expect("a test loads the built-in definitions"))
+        });
+        BUILT_IN.clone()
+    }
+
+    /// The built-in definitions and those of `files`, later ones over earlier ones.
+    pub fn with(files: &[DefinitionFile<'_>]) -> Result<Arc<Self>, DefinitionError> {
+        if files.is_empty() { Ok(Self::built_in()) } else { load::catalog(files).map(Arc::new) }
+    }
+
+    pub(crate) fn new(
+        mut messages: Vec<Message>,
+        vocabulary: Vocabulary,
+        imus: Vec<Arc<ImuModel>>,
+    ) -> Self {
+        messages.sort_by(|a, b| a.name.cmp(&b.name));
+        let mut by_id = vec![0; 1 << 16];
+        let mut by_name = HashMap::new();
+        for (index, message) in messages.iter().enumerate() {
+            if let Some(id) = message.id {
+                by_id[usize::from(id)] = index as u32 + 1;
+            }
+            for alias in &message.aliases {
+                by_name.entry(alias.clone().into_bytes()).or_insert(index);
+            }
+            by_name.insert(message.name.clone().into_bytes(), index);
+        }
+        Self { messages, by_id, by_name, vocabulary, imus }
+    }
+
+    /// The messages, by name. Other methods give indices into this.
+    #[inline]
+    pub fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+
+    /// The message with this binary ID.
+    #[inline]
+    pub fn index_of_id(&self, id: u16) -> Option<usize> {
+        (self.by_id[usize::from(id)] as usize).checked_sub(1)
+    }
+
+    /// The message with exactly this name or alias.
+    pub fn index_of_name(&self, name: &[u8]) -> Option<usize> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The message that a user means: by name in any letter case, by ID, by one of its tables, by
+    /// its name with the encoding's letter, or by an NMEA sentence's type.
+    pub fn find(&self, text: &str) -> Option<usize> {
+        if let Ok(id) = text.parse() {
+            return self.index_of_id(id);
+        }
+        let name = text.to_ascii_uppercase();
+        let named = |name: &str| self.index_of_name(name.as_bytes());
+        let of_table = |message: &Message| {
+            name.strip_prefix(&message.name).is_some_and(|suffix| {
+                message.body.tables.iter().any(|table| table.suffix.eq_ignore_ascii_case(suffix))
+            })
+        };
+        let sentence = || {
+            let kind = name.get(2..).filter(|_| name.len() == 5).unwrap_or(&name);
+            named(&format!("GP{kind}")).filter(|&index| self.messages[index].kind == Kind::Nmea)
+        };
+        named(&name)
+            .or_else(|| self.messages.iter().position(of_table))
+            .or_else(|| named(name.strip_suffix(['A', 'B'])?))
+            .or_else(sentence)
+    }
+
+    /// The enum of this name.
+    pub fn enumeration(&self, name: &str) -> Option<&Arc<Enumeration>> {
+        self.vocabulary.enums.get(name)
+    }
+
+    /// The flag set of this name.
+    pub fn flag_set(&self, name: &str) -> Option<&Arc<FlagSet>> {
+        self.vocabulary.flags.get(name)
+    }
+
+    /// The IMU models, by number.
+    pub fn imus(&self) -> &[Arc<ImuModel>] {
+        &self.imus
+    }
+
+    /// The IMU model with this type number.
+    pub fn imu(&self, id: u32) -> Option<&Arc<ImuModel>> {
+        self.imus.iter().find(|imu| imu.id == id)
+    }
+
+    /// The IMU model that a user means: by label with or without `IMU_` or by product name, in any
+    /// letter case, or by number.
+    pub fn find_imu(&self, text: &str) -> Option<&Arc<ImuModel>> {
+        self.imus.iter().find(|imu| imu.is_called(text))
+    }
+}
