@@ -1,0 +1,69 @@
+//! Archives and containers, which are refused.
+//!
+//! Frames can lie verbatim in them, between headers and compressed parts, so decoding one would
+//! give some of its rows and look like success. Each test takes in enough bytes that the middle
+//! of a frame does not pass it.
+
+const SIGNATURES: [(&[u8], &str); 8] = [
+    (b"7z\xBC\xAF\x27\x1C", "a 7z archive; extract the recording from it first"),
+    (b"Rar!\x1A\x07", "a RAR archive; extract the recording from it first"),
+    (
+        b"\xFD7zXZ\0",
+        "compressed with xz; unpack it, or pipe `xz -dc FILE` in and give `-` as the file",
+    ),
+    (
+        b"#ROSBAG V",
+        "a ROS bag; write the bytes of the driver's raw topic to a file and convert that",
+    ),
+    (
+        b"\x89MCAP0\r\n",
+        "an MCAP file; write the bytes of the driver's raw topic to a file and convert that",
+    ),
+    (
+        b"SQLite format 3\0",
+        "an SQLite database, perhaps a ROS bag; \
+         write the bytes of the driver's raw topic to a file and convert that",
+    ),
+    (b"PK\x05\x06\0\0\0\0", "a zip archive with nothing in it; look for the original recording"),
+    (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", SPREADSHEET),
+];
+const SPREADSHEET: &str =
+    "a spreadsheet or another office document; use the file as the logger wrote it";
+
+/// What `prefix` is the start of, and what to do with it.
+pub(crate) fn container(prefix: &[u8]) -> Option<&'static str> {
+    if let Some((_, what)) = SIGNATURES.iter().find(|(start, _)| prefix.starts_with(start)) {
+        return Some(what);
+    }
+    Some(match prefix {
+        // After the signature: the version needed, the flags and the compression method.
+        [b'P', b'K', 3, 4, 0..=63, _, _, _, 0..=99, 0, rest @ ..] if has_zip_name(rest) => {
+            let name = rest.get(20..).unwrap_or_default();
+            if name.starts_with(b"[Content_Types].xml") || name.starts_with(b"mimetype") {
+                SPREADSHEET
+            } else {
+                "a zip archive; extract the recording from it first"
+            }
+        }
+        [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] if rest.starts_with(b"1AY&SY") => {
+            "compressed with bzip2; unpack it, or pipe `bzip2 -dc FILE` in and give `-` as the file"
+        }
+        [0x04, 0x22, 0x4D, 0x18, 0x40..=0x7F, 0x40 | 0x50 | 0x60 | 0x70, ..] => {
+            "compressed with LZ4; unpack it, or pipe `lz4 -dc FILE` in and give `-` as the file"
+        }
+        [b'P', b'A', b'R', b'1', 0x15, 0..=6, ..] => {
+            "a Parquet table, not a recording; give the file that the receiver logged"
+        }
+        _ if matches!(prefix.get(257..263), Some(b"ustar\0" | b"ustar ")) => {
+            "a tar archive; extract the recording from it first"
+        }
+        _ => return None,
+    })
+}
+
+/// Whether the rest of a zip member's header, after its method, leads to a file name.
+fn has_zip_name(rest: &[u8]) -> bool {
+    let Some([low, high, _, _, name @ ..]) = rest.get(16..) else { return true };
+    let length = usize::from(u16::from_le_bytes([*low, *high]));
+    length <= 4096 && !name.iter().take(length).any(u8::is_ascii_control)
+}

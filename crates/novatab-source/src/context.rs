@@ -1,0 +1,117 @@
+//! What the layers of one input share while it is being unwrapped.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, Read};
+
+use crate::{OpenOptions, SourceError};
+
+/// How many bytes pass through the layers between two calls of `keep_going`.
+const WORK_PER_CALL: usize = 4 << 20;
+
+/// What unwrapping found.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub wrappers: Vec<&'static str>,
+    pub warnings: Vec<String>,
+    pub is_cut_short: bool,
+}
+
+/// Damage in a layer is noted here and ends that layer's stream, so an `io::Error` that passes
+/// through the layers is always a failure of the whole run.
+pub(crate) struct Context<'a> {
+    pub options: &'a OpenOptions,
+    label: String,
+    findings: RefCell<Findings>,
+    input_read: Cell<u64>,
+    work: Cell<usize>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(label: String, options: &'a OpenOptions) -> Self {
+        Self { options, label, findings: RefCell::default(), input_read: 0.into(), work: 0.into() }
+    }
+
+    /// The input's name in errors.
+    pub fn label(&self) -> String {
+        self.label.clone()
+    }
+
+    pub fn add_wrapper(&self, name: &'static str) {
+        self.findings.borrow_mut().wrappers.push(name);
+    }
+
+    pub fn warn(&self, warning: String) {
+        self.findings.borrow_mut().warnings.push(warning);
+    }
+
+    /// Warns that bytes of the recording are lost.
+    pub fn warn_of_loss(&self, warning: String) {
+        self.findings.borrow_mut().is_cut_short = true;
+        self.warn(warning);
+    }
+
+    /// The error for an input that gave nothing: the damage if there was any, else `otherwise`.
+    pub fn nothing_found(&self, otherwise: SourceError) -> SourceError {
+        let findings = self.findings.borrow();
+        if !findings.is_cut_short {
+            return otherwise;
+        }
+        SourceError::Unrecoverable { input: self.label(), why: findings.warnings.join("; ") }
+    }
+
+    pub fn into_findings(self) -> Findings {
+        self.findings.into_inner()
+    }
+
+    /// Counts work, and now and then asks whether to carry on. Output counts as well as input,
+    /// because a few kilobytes can unpack to gigabytes.
+    pub fn advance(&self, bytes: usize) -> io::Result<()> {
+        self.work.set(self.work.get() + bytes);
+        if self.work.get() < WORK_PER_CALL {
+            return Ok(());
+        }
+        self.work.set(0);
+        match &self.options.keep_going {
+            Some(keep_going) if !keep_going(self.input_read.get()) => {
+                Err(io::Error::other(SourceError::Cancelled { input: self.label() }))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Turns an error that came through the layers into the one to report.
+    pub fn read_error(&self, error: io::Error) -> SourceError {
+        error.downcast().unwrap_or_else(|error: io::Error| match error.kind() {
+            io::ErrorKind::NotFound => SourceError::NotFound { input: self.label() },
+            _ => SourceError::Read { input: self.label(), error },
+        })
+    }
+
+    /// Makes `input` the outermost layer, whose bytes are reported as progress.
+    pub fn meter<R: Read>(&'a self, input: R) -> Metered<'a, R> {
+        Metered { input, context: self }
+    }
+}
+
+pub(crate) struct Metered<'a, R> {
+    input: R,
+    context: &'a Context<'a>,
+}
+
+impl<R: Read> Read for Metered<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.input.read(buffer) {
+                Ok(length) => {
+                    self.context.input_read.update(|read| read + length as u64);
+                    return self.context.advance(length).map(|()| length);
+                }
+                // The signal may be Ctrl-C on an idle pipe, so ask at once.
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                    self.context.advance(WORK_PER_CALL)?;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+    }
+}

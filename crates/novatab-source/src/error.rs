@@ -1,0 +1,71 @@
+//! Why an input cannot be used.
+
+use std::io;
+
+/// Why an input could not be opened or read to its end. `input` is its path, as it was given.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message shows what its fields hold")]
+pub enum SourceError {
+    /// Nothing is at that path.
+    #[error("{input}: no such file; check the path")]
+    NotFound { input: String },
+    /// The system refused to open or read the input.
+    #[error("{input}: cannot be read: {error}")]
+    Read { input: String, error: io::Error },
+    /// The path is a folder.
+    #[error("{input}: is a folder; use `novatab batch` to convert the recordings in it")]
+    Folder { input: String },
+    /// The input, or what its wrappers hold, has no bytes.
+    #[error("{input}: is empty; check that the logger or the command before the pipe wrote to it")]
+    Empty { input: String },
+    /// An archive or another container, which has to be unpacked first.
+    #[error("{input}: is {what}")]
+    Container { input: String, what: &'static str },
+    /// A wrapper is damaged before the first byte of the recording.
+    #[error("{input}: nothing can be recovered: {why}")]
+    Unrecoverable { input: String, why: String },
+    /// More wrappers lie inside each other than any real file has.
+    #[error("{input}: has more than {limit} wrappers inside each other; unpack it first")]
+    TooDeep { input: String, limit: usize },
+    /// A packet capture in which no flow carries a frame.
+    #[error("{input}: no TCP or UDP flow in this capture holds a NovAtel message; {hint}")]
+    NoReceiver { input: String, hint: String },
+    /// A packet capture in which several flows carry logs.
+    #[error("{input}: several flows hold NovAtel messages: {}; choose one with --flow", .flows.join(", "))]
+    SeveralReceivers { input: String, flows: Vec<String> },
+    /// The chosen flow is not among those that carry frames.
+    #[error("{input}: --flow {flow} matches no flow with NovAtel messages; choose one of {}", .flows.join(", "))]
+    NoSuchFlow { input: String, flow: String, flows: Vec<String> },
+    /// The flow option is not an address.
+    #[error("--flow {flow}: not an address; write ADDRESS, ADDRESS:PORT or SENDER-DESTINATION")]
+    InvalidFlow { flow: String },
+    /// The temporary file could not be created or written, as on a full disk.
+    #[error(
+        "{input}: cannot be unpacked to a temporary file in {folder}: {error}; \
+         free some space there, or set TMPDIR to another folder"
+    )]
+    Spool { input: String, folder: String, error: io::Error },
+    /// The file lost bytes while it was being read.
+    #[error(
+        "{input}: shrank or became unreadable during the run; \
+         run again when nothing is changing it, or on a copy"
+    )]
+    Shrank { input: String },
+    /// [`OpenOptions::keep_going`](crate::OpenOptions::keep_going) returned `false`.
+    #[error("{input}: cancelled")]
+    Cancelled { input: String },
+}
+
+impl SourceError {
+    /// Whether the input is sound but no recording, so that a scan of a folder may pass it by.
+    pub fn is_not_a_recording(&self) -> bool {
+        matches!(
+            self,
+            Self::Folder { .. }
+                | Self::Empty { .. }
+                | Self::Container { .. }
+                | Self::NoReceiver { .. }
+        )
+    }
+}

@@ -1,0 +1,72 @@
+//! What to open, and how.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Where a recording comes from.
+#[derive(Clone)]
+pub enum Input {
+    /// A file, or anything else with a path, such as a named pipe.
+    Path(PathBuf),
+    /// The process's standard input.
+    Stdin,
+    /// Bytes that are already in memory.
+    Bytes {
+        /// What messages and the manifest call the recording.
+        name: String,
+        /// The recording, which may be compressed or a packet capture like any other.
+        bytes: Arc<dyn AsRef<[u8]> + Send + Sync>,
+    },
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Input::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Input::Stdin => f.write_str("Stdin"),
+            Input::Bytes { name, .. } => f.debug_struct("Bytes").field("name", name).finish(),
+        }
+    }
+}
+
+impl Input {
+    /// The file name without its folders.
+    pub(crate) fn name(&self) -> String {
+        match self {
+            Input::Path(path) => {
+                path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+            }
+            Input::Stdin => "stdin".to_owned(),
+            Input::Bytes { name, .. } => name.clone(),
+        }
+    }
+
+    /// What errors call the input: the path as it was given.
+    pub(crate) fn label(&self) -> String {
+        match self {
+            Input::Path(path) => printable(&path.to_string_lossy()),
+            _ => printable(&self.name()),
+        }
+    }
+}
+
+/// Escapes control characters, so that a name can neither break a line nor drive a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let escape =
+        |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(escape).collect()
+}
+
+/// How to open an [`Input`].
+#[derive(Default, Clone)]
+pub struct OpenOptions {
+    /// The flow to take from a packet capture: the sender's `ADDRESS` or `ADDRESS:PORT`, or
+    /// `SENDER-DESTINATION`. Other inputs ignore it.
+    pub flow: Option<String>,
+    /// The folder for temporary files; the system's by default.
+    pub spool_dir: Option<PathBuf>,
+    /// Called every few megabytes while unwrapping, with the number of input bytes read so far.
+    /// Returning `false` ends the work with [`SourceError::Cancelled`](crate::SourceError).
+    pub keep_going: Option<Arc<dyn Fn(u64) -> bool + Send + Sync>>,
+}

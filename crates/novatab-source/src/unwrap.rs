@@ -1,0 +1,119 @@
+//! Recognises wrappers by content and removes them, layer by layer.
+
+use std::io::{self, Cursor, Read};
+
+use crate::capture::{self, CaptureFormat};
+use crate::container::container;
+use crate::context::Context;
+use crate::decode::Encoding;
+use crate::frames::has_frame;
+use crate::spool::{Spool, Storage};
+use crate::{OpenOptions, SourceError};
+
+/// How much of a layer decides what it is. This holds a whole zstd block, or the largest frame.
+pub(crate) const PREFIX_LENGTH: usize = 256 << 10;
+const MAX_WRAPPERS: usize = 4;
+const COPY_LENGTH: usize = 256 << 10;
+
+enum Layer {
+    Plain,
+    /// Plain, although its first bytes are those of this encoding.
+    Lookalike(Encoding),
+    Encoded(Encoding),
+    Capture(CaptureFormat),
+    Container(&'static str),
+}
+
+impl Layer {
+    fn by_signature(prefix: &[u8]) -> Self {
+        (container(prefix).map(Layer::Container))
+            .or_else(|| CaptureFormat::of(prefix).map(Layer::Capture))
+            .or_else(|| Encoding::of(prefix).map(Layer::Encoded))
+            .unwrap_or(Layer::Plain)
+    }
+
+    /// The signatures of encodings are short enough to turn up where a recording starts in the
+    /// middle of a frame, and a real compressed file can hold whole frames verbatim. So where the
+    /// bytes have frames as they are, a trial decides.
+    fn of(prefix: &[u8]) -> Self {
+        match Self::by_signature(prefix) {
+            Layer::Encoded(encoding) if has_frame(prefix) && !decodes(encoding, prefix) => {
+                Layer::Lookalike(encoding)
+            }
+            layer => layer,
+        }
+    }
+}
+
+/// Whether `prefix` decodes to something that has frames or is another wrapper.
+fn decodes(encoding: Encoding, prefix: &[u8]) -> bool {
+    let options = OpenOptions::default();
+    let trial = Context::new(String::new(), &options);
+    let decoded = encoding.reader(prefix, &trial).and_then(|mut reader| read_prefix(&mut reader));
+    decoded.is_ok_and(|decoded| {
+        // Any bytes decode as UTF-16, but chance does not unpack to a whole prefix.
+        (decoded.len() == PREFIX_LENGTH && !matches!(encoding, Encoding::Utf16(_)))
+            || has_frame(&decoded)
+            || !matches!(Layer::by_signature(&decoded), Layer::Plain)
+    })
+}
+
+/// Whether a stream that starts with `bytes` needs neither unwrapping nor a warning.
+pub(crate) fn is_plain(bytes: &[u8]) -> bool {
+    matches!(Layer::by_signature(&bytes[..bytes.len().min(PREFIX_LENGTH)]), Layer::Plain)
+}
+
+pub(crate) fn read_prefix(reader: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut prefix = Vec::new();
+    reader.take(PREFIX_LENGTH as u64).read_to_end(&mut prefix)?;
+    Ok(prefix)
+}
+
+/// Reads `input` to its end, and keeps what is inside all its wrappers.
+pub(crate) fn unwrap<'a>(
+    input: impl Read + 'a,
+    context: &'a Context<'a>,
+) -> Result<Storage, SourceError> {
+    let read_error = |error| context.read_error(error);
+    let mut reader: Box<dyn Read + 'a> = Box::new(input);
+    for _ in 0..=MAX_WRAPPERS {
+        let prefix = read_prefix(&mut reader).map_err(read_error)?;
+        let layer = Layer::of(&prefix);
+        // A terminal would wait for a second end of file if it were read again.
+        reader = match prefix.len() {
+            PREFIX_LENGTH => Box::new(Cursor::new(prefix).chain(reader)),
+            _ => Box::new(Cursor::new(prefix)),
+        };
+        match layer {
+            Layer::Plain => return spool(reader, context),
+            Layer::Lookalike(encoding) => {
+                let name = encoding.name();
+                context.warn(format!("starts like {name} but is not; it was read as it is"));
+                return spool(reader, context);
+            }
+            Layer::Encoded(encoding) => {
+                context.add_wrapper(encoding.name());
+                reader = encoding.reader(reader, context).map_err(read_error)?;
+            }
+            Layer::Capture(format) => {
+                context.add_wrapper(format.name());
+                return capture::receiver_stream(format, reader, context);
+            }
+            Layer::Container(what) => {
+                return Err(SourceError::Container { input: context.label(), what });
+            }
+        }
+    }
+    Err(SourceError::TooDeep { input: context.label(), limit: MAX_WRAPPERS })
+}
+
+fn spool(mut reader: impl Read, context: &Context) -> Result<Storage, SourceError> {
+    let mut spool = Spool::new(context);
+    let mut buffer = vec![0; COPY_LENGTH];
+    loop {
+        match reader.read(&mut buffer).map_err(|error| context.read_error(error))? {
+            0 => return spool.finish(),
+            length => spool.append(&buffer[..length])?,
+        };
+    }
+}

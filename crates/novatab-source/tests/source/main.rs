@@ -1,0 +1,15 @@
+//! Every input form and failure, through the public interface.
+
+mod capture_files;
+mod causes;
+mod compressed;
+mod files;
+mod flows;
+mod packets;
+mod recordings;
+#[cfg(unix)]
+mod shrinking;
+mod support;
+mod tcp;
+mod udp;
+mod utf16;
