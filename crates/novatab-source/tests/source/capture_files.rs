@@ -71,7 +71,7 @@ fn an_unknown_link_layer_is_named() {
 fn a_capture_cut_short_or_corrupt_gives_the_packets_before() {
     let bytes = drive(20);
     let packets = Link::from_receiver().tcp(&bytes, 256);
-    let formats: [fn(&[Vec<u8>]) -> Vec<u8>; 2] = [pcap, |packets| pcapng(ORDERS[0], packets)];
+    let formats = [pcap, |packets: &[Vec<u8>]| pcapng(ORDERS[0], packets)];
     for format in formats {
         let (file, intact) = (format(&packets), format(&packets[..6]).len());
         for cut in [1, 13, 40] {

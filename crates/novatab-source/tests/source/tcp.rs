@@ -113,18 +113,19 @@ fn a_short_snap_length_is_named() {
 fn reconnects_of_one_receiver_are_joined() {
     let bytes = drive(20);
     let first = Link::from_receiver();
-    let as_client = |link: Link| link.segment(0, &[], |tcp| (tcp.syn, tcp.ack) = (true, false));
-    let seconds: [(Link, fn(Link) -> Vec<u8>); 3] = [
-        (Link::new(RECEIVER, "10.0.0.1:50001"), Link::syn),
-        (first.starting_at(500), Link::syn),
-        (Link::new("10.0.0.2:4444", HOST), as_client),
+    let seconds = [
+        (Link::new(RECEIVER, "10.0.0.1:50001"), false),
+        (first.starting_at(500), false),
+        (Link::new("10.0.0.2:4444", HOST), true),
     ];
-    for (second, handshake) in seconds {
+    for (second, is_client) in seconds {
+        let request = second.segment(0, &[], |tcp| (tcp.syn, tcp.ack) = (true, false));
+        let handshake = if is_client { request } else { second.syn() };
         for (cut, mark) in [(1280, &b""[..]), (1300, GAP)] {
             let packets = [
                 vec![first.syn()],
                 first.tcp(&bytes[..cut], 300),
-                vec![handshake(second)],
+                vec![handshake.clone()],
                 second.tcp(&bytes[cut..], 300),
             ];
             let source = open(&pcap(&packets.concat()));
