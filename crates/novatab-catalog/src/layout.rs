@@ -91,6 +91,12 @@ impl Wire {
 }
 
 impl Record {
+    /// Whether it is nothing but another message, as RXCONFIG's body is.
+    #[inline]
+    pub fn wraps_a_frame(&self) -> bool {
+        matches!(self.fields[..], [Field { wire: Wire::Frame, .. }])
+    }
+
     /// The binary length with empty blocks and without variable strings.
     pub fn least_size(&self) -> usize {
         let size = |field: &Field| match field.wire {

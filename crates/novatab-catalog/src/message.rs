@@ -79,6 +79,12 @@ impl Column {
         let unit = crate::unit_of(name).map(str::to_owned);
         Self { name: name.into(), doc: doc.into(), unit, column_type, labels: None, flags: None }
     }
+
+    /// Whether it is one of the leading and header columns, which do not depend on the message.
+    pub fn is_common(&self) -> bool {
+        let name = self.name.as_str();
+        crate::names::RESERVED_COLUMNS.contains(&name) || matches!(name, "gps_week" | "gps_seconds")
+    }
 }
 
 /// The type of a column.

@@ -123,6 +123,10 @@ impl Resolver<'_> {
     ) -> Result<Record, Fault> {
         let mut fields = Vec::<Field>::new();
         let mut filled = vec![false; MAX_COLUMNS];
+        let is_sole_field = table == 0
+            && self.message.layouts.len() == 1
+            && self.message.kind != Kind::Nmea
+            && matches!(declared, [only] if only.get_ref().each.is_empty());
         for spanned in declared {
             let declared = spanned.get_ref();
             let once = [String::new()];
@@ -143,9 +147,10 @@ impl Resolver<'_> {
                     field_types::wire(declared, self.message.kind, self.vocabulary)
                         .map_err(fault)?
                 };
-                let follows_frame = fields.last().is_some_and(|f| matches!(f.wire, Wire::Frame));
-                if follows_frame || (matches!(wire, Wire::Frame) && table != 0) {
-                    return Err(fault("a `frame` must be the last field of its message".into()));
+                if matches!(wire, Wire::Frame) && !is_sole_field {
+                    return Err(fault(
+                        "a `frame` must be the only field of the only layout".into(),
+                    ));
                 }
                 let columns = self.columns(declared, &name, part, &wire, table).map_err(fault)?;
                 if columns.iter().any(|&column| std::mem::replace(&mut filled[column], true)) {

@@ -1,0 +1,36 @@
+//! The subcommands, each in a file of its own.
+
+mod convert;
+
+mod extract;
+
+mod sample;
+
+mod schema;
+
+use clap::Subcommand;
+
+use crate::Status;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Convert a recording to a folder of tables, one per message
+    Convert(convert::Args),
+    /// Copy the selected frames, byte for byte, into a smaller recording
+    Extract(extract::Args),
+    /// List the known messages, or show one message's columns, units, labels and flags
+    Schema(schema::Args),
+    /// Write a simulated drive, to try things out with
+    Sample(sample::Args),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> anyhow::Result<Status> {
+        match self {
+            Self::Convert(args) => convert::run(&args),
+            Self::Extract(args) => extract::run(&args),
+            Self::Schema(args) => schema::run(&args),
+            Self::Sample(args) => sample::run(&args),
+        }
+    }
+}

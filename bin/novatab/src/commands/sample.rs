@@ -1,0 +1,123 @@
+//! `novatab sample`.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use clap::ValueEnum;
+use indicatif::DecimalBytes;
+use novatab::internal::AsideFile;
+use novatab::{Error, ErrorKind};
+use novatab_sim::{Drive, Encoding, Logs};
+
+use crate::{Status, interrupt, terminal};
+
+/// A year: far more than a disk holds.
+const MAX_SECONDS: f64 = 365.0 * 86_400.0;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The recording to write; - for standard output
+    file: PathBuf,
+    /// How long the drive lasts; a second is 35 kB in binary
+    #[arg(long, value_name = "N", default_value_t = 60.0, allow_negative_numbers = true)]
+    seconds: f64,
+    /// The encoding of the logs
+    #[arg(long, default_value = "binary", ignore_case = true)]
+    encoding: EncodingArg,
+    /// Which logs are recorded
+    #[arg(long, value_name = "MIX", default_value = "standard", ignore_case = true)]
+    logs: LogsArg,
+    /// The same seed gives the same bytes
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Replace the file if it is there
+    #[arg(long)]
+    force: bool,
+    /// Show no summary
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EncodingArg {
+    Binary,
+    Ascii,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LogsArg {
+    /// RAWIMUSX, INSPVAS, CORRIMUDATAS, BESTPOS, INSPVAX, INSCOVS and RANGE
+    Standard,
+    /// Nearly all raw IMU
+    Imu,
+    /// Nearly all RANGE
+    Range,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<Status> {
+    let seconds = args.seconds;
+    ensure!(
+        seconds > 0.0 && seconds <= MAX_SECONDS,
+        "--seconds {seconds}: give more than 0, up to {MAX_SECONDS}"
+    );
+    let drive = Drive {
+        seconds,
+        seed: args.seed,
+        encoding: match args.encoding {
+            EncodingArg::Binary => Encoding::Binary,
+            EncodingArg::Ascii => Encoding::Ascii,
+        },
+        logs: match args.logs {
+            LogsArg::Standard => Logs::Standard,
+            LogsArg::Imu => Logs::Imu,
+            LogsArg::Range => Logs::Range,
+        },
+        ..Drive::default()
+    };
+    if args.file == Path::new("-") {
+        ensure!(
+            !io::stdout().is_terminal(),
+            "- would write a recording to the terminal; redirect it"
+        );
+        write(&drive, io::stdout().lock(), Path::new("stdout"))?;
+        return Ok(Status::Done);
+    }
+    let mut file = AsideFile::create(&args.file, args.force, None)?;
+    let size = DecimalBytes(write(&drive, &mut file, &args.file)?);
+    file.commit()?;
+    if !args.quiet {
+        let line = format!("{}: a simulated drive of {seconds} s ({size})", args.file.display());
+        terminal::print(&terminal::aligned(&[vec![line]], &[]))?;
+    }
+    Ok(Status::Done)
+}
+
+/// Writes the drive and gives its length.
+fn write(drive: &Drive, output: impl Write, path: &Path) -> novatab::Result<u64> {
+    let mut output = BufWriter::with_capacity(1 << 20, Interruptible { output, written: 0 });
+    match drive.write(&mut output).and_then(|()| output.flush()) {
+        Ok(()) => Ok(output.get_ref().written),
+        Err(error) if interrupt::is_requested() => Err(Error::new(ErrorKind::Cancelled, error)),
+        Err(error) => Err(Error::io("written", path)(error)),
+    }
+}
+
+/// A writer that fails after Ctrl-C.
+struct Interruptible<W> {
+    output: W,
+    written: u64,
+}
+
+impl<W: Write> Write for Interruptible<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if interrupt::is_requested() {
+            return Err(io::Error::other("interrupted"));
+        }
+        self.output.write(bytes).inspect(|&length| self.written += length as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}

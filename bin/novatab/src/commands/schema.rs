@@ -1,0 +1,57 @@
+//! `novatab schema`.
+
+mod json;
+mod reference;
+mod text;
+
+use std::path::PathBuf;
+
+use novatab::Options;
+use novatab::internal::{Session, message_name};
+
+use crate::args::ColumnArgs;
+use crate::{Status, terminal};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A message's name or ID; without one, all are listed
+    #[arg(conflicts_with = "imus")]
+    message: Option<String>,
+    /// Print a JSON list of objects with name, id and columns
+    #[arg(long)]
+    json: bool,
+    /// List the IMU types and their scale factors instead
+    #[arg(long)]
+    imus: bool,
+    /// Print the message reference, docs/messages.md
+    #[arg(long, hide = true, conflicts_with_all = ["message", "json", "imus"])]
+    markdown: bool,
+    /// More messages, enums and IMUs: novatab's TOML or the vendor's database.json (repeatable)
+    #[arg(long, value_name = "FILE")]
+    definitions: Vec<PathBuf>,
+    #[command(flatten)]
+    columns: ColumnArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<Status> {
+    let mut options = Options::default();
+    options.definitions.clone_from(&args.definitions);
+    options.threads = Some(1);
+    args.columns.apply(&mut options);
+    let plan = Session::new(&options)?.plan();
+    let catalog = plan.catalog();
+    let name = args.message.as_ref().map(|name| message_name(name, catalog)).transpose()?;
+    let output = match (name.as_deref(), args.json) {
+        _ if args.markdown => reference::page(&plan),
+        (_, true) if args.imus => json::imus(catalog),
+        _ if args.imus => text::imus(catalog),
+        (Some(name), true) => json::messages(&plan, [name]),
+        (None, true) => {
+            json::messages(&plan, catalog.messages().iter().map(|message| message.name.as_str()))
+        }
+        (Some(name), false) => text::message(&plan, name),
+        (None, false) => text::messages(catalog),
+    };
+    terminal::print(&output)?;
+    Ok(Status::Done)
+}

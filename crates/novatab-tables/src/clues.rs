@@ -1,0 +1,249 @@
+//! What frames tell about other frames: the IMU type, the firmware generation, the date, and the
+//! spacing of corrected IMU logs. Clues are noted before any filter, so that filters choose rows
+//! and never change their values.
+
+use novatab_catalog::{Field, Generation, Kind, Message, Record, Wire};
+use novatab_wire::{BinaryFrame, Fields};
+
+use crate::header::{SATELLITE_TIME, TIME_UNKNOWN, TextHeader};
+use crate::text::{integer, seconds_of_day};
+use crate::{binary_body, text_body, time};
+
+/// The number of an IMU type that a text frame names by a label which the catalog lacks.
+pub const UNLISTED_IMU: u32 = u32::MAX;
+
+/// A message naming an IMU type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mention {
+    /// The type's number.
+    pub imu: u32,
+    /// The message's index in the catalog.
+    pub message: usize,
+}
+
+/// What is known, at some point of a recording, about the receiver.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Surroundings {
+    /// Its IMU type.
+    pub imu: Option<Mention>,
+    /// Its generation.
+    pub generation: Option<Generation>,
+}
+
+impl Surroundings {
+    /// These, with what they lack taken from `other`.
+    #[must_use]
+    pub fn or(self, other: Self) -> Self {
+        Self { imu: self.imu.or(other.imu), generation: self.generation.or(other.generation) }
+    }
+}
+
+/// A value that holds from the offset at which it was seen.
+#[derive(Debug)]
+pub(crate) struct Timeline<T> {
+    /// What holds before the first change.
+    pub(crate) initial: Option<T>,
+    pub(crate) changes: Vec<(usize, T)>,
+}
+
+impl<T> Default for Timeline<T> {
+    fn default() -> Self {
+        Self { initial: None, changes: Vec::new() }
+    }
+}
+
+impl<T: Copy + PartialEq> Timeline<T> {
+    #[inline]
+    fn note(&mut self, offset: usize, value: T) {
+        if self.last() != Some(value) {
+            self.changes.push((offset, value));
+        }
+    }
+
+    pub(crate) fn first(&self) -> Option<T> {
+        self.changes.first().map(|&(_, value)| value)
+    }
+
+    #[inline]
+    pub(crate) fn last(&self) -> Option<T> {
+        self.changes.last().map(|&(_, value)| value)
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, offset: usize) -> Option<T> {
+        match self.changes.partition_point(|&(seen, _)| seen <= offset) {
+            0 => self.initial,
+            count => Some(self.changes[count - 1].1),
+        }
+    }
+}
+
+/// A step in working out the dates of sentences.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum DateClue {
+    /// A message with this UTC.
+    Dated(i64),
+    /// A sentence at an offset with a time of day, and with its date's start if it has one.
+    Sentence { offset: usize, time_of_day: i64, midnight: Option<i64> },
+}
+
+/// A frame's offset, and its header's time in milliseconds since the GPS epoch.
+pub(crate) type Beat = (usize, i64);
+
+/// What clues are read from in a header of any encoding.
+#[derive(Clone, Copy)]
+pub(crate) struct Stamp {
+    week: u16,
+    seconds: f64,
+    is_current: bool,
+    receiver_status: Option<u32>,
+}
+
+impl Stamp {
+    #[inline]
+    pub(crate) fn of_binary(frame: BinaryFrame<'_>) -> Option<Self> {
+        let (week, millis) = frame.week_and_millis()?;
+        let long = frame.long_header();
+        Some(Self {
+            week,
+            seconds: f64::from(millis) * 1e-3,
+            is_current: long.is_none_or(|h| h[13] != TIME_UNKNOWN.0 && h[13] != SATELLITE_TIME.0),
+            receiver_status: long.map(|h| u32::from_le_bytes([h[20], h[21], h[22], h[23]])),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn of_text(header: &TextHeader<'_>) -> Self {
+        let is_stale = |status: &[u8]| {
+            status == TIME_UNKNOWN.1.as_bytes() || status == SATELLITE_TIME.1.as_bytes()
+        };
+        Self {
+            week: header.week,
+            seconds: header.seconds,
+            is_current: header.long.is_none_or(|long| !is_stale(long.time_status)),
+            receiver_status: header.long.map(|long| long.receiver_status),
+        }
+    }
+}
+
+/// The clues of one chunk.
+#[derive(Debug, Default)]
+pub(crate) struct Clues {
+    pub(crate) imus: Timeline<Mention>,
+    pub(crate) generations: Timeline<Generation>,
+    pub(crate) dates: Vec<DateClue>,
+    /// The beats of each message that needs its period, by slot.
+    pub(crate) beats: Vec<(usize, Vec<Beat>)>,
+    /// Only the last time before a sentence matters, so it is converted only then.
+    last_time: Option<(u16, f64)>,
+}
+
+impl Clues {
+    /// Notes the header of a frame that is no reply.
+    #[inline]
+    pub(crate) fn note_header(&mut self, offset: usize, stamp: Stamp, kind: Kind) {
+        if stamp.is_current && stamp.week != 0 {
+            self.last_time = Some((stamp.week, stamp.seconds));
+        }
+        // A command's header is often the sender's, with a status of zero that says nothing.
+        if let Some(status) = stamp.receiver_status
+            && (status != 0 || (kind != Kind::Command && stamp.week != 0))
+            && let Some(generation) = Generation::from_receiver_status(status)
+        {
+            self.generations.note(offset, generation);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn note_beat(&mut self, slot: usize, offset: usize, stamp: Stamp) {
+        let millis = (f64::from(stamp.week) * 604_800e3 + stamp.seconds * 1e3 + 0.5) as i64;
+        match self.beats.iter_mut().find(|(known, _)| *known == slot) {
+            Some((_, beats)) => beats.push((offset, millis)),
+            None => self.beats.push((slot, vec![(offset, millis)])),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn note_binary_imu(
+        &mut self,
+        slot: usize,
+        offset: usize,
+        record: &Record,
+        body: &[u8],
+    ) {
+        if let Some((at, field)) = binary_body::locate(record, body, |field| field.names_imu) {
+            let bytes = &body[at..at + field.wire.fixed_size().unwrap_or(0)];
+            let imu = bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte));
+            self.note_imu(slot, offset, imu);
+        }
+    }
+
+    pub(crate) fn note_text_imu(
+        &mut self,
+        slot: usize,
+        offset: usize,
+        message: &Message,
+        body: &[u8],
+    ) {
+        let names_imu = |field: &Field| field.names_imu;
+        let mut records = message.body.layouts.iter().map(|layout| &layout.record);
+        let imu = match records.find_map(|record| text_body::peek(record, body, names_imu)) {
+            Some((text, Field { wire: Wire::Enum(_, labels), .. })) => {
+                labels.value(text).or(Some(UNLISTED_IMU))
+            }
+            found => found.and_then(|(text, _)| integer(text)),
+        };
+        self.note_imu(slot, offset, imu.unwrap_or(0));
+    }
+
+    /// Type 0 is UNKNOWN, which names nothing.
+    #[inline]
+    fn note_imu(&mut self, message: usize, offset: usize, imu: u32) {
+        if imu != 0 {
+            self.imus.note(offset, Mention { imu, message });
+        }
+    }
+
+    pub(crate) fn note_sentence(&mut self, offset: usize, message: &Message, body: &[u8]) {
+        let is_time = |field: &Field| matches!(field.wire, Wire::TimeOfDay);
+        let mut records = message.body.layouts.iter().map(|layout| &layout.record);
+        let time = records.find_map(|record| text_body::peek(record, body, is_time));
+        if let Some(seconds) = time.and_then(|(text, _)| seconds_of_day(text)) {
+            self.settle_time();
+            let (time_of_day, midnight) =
+                ((seconds * 1e6).round() as i64, date(&message.name, body));
+            self.dates.push(DateClue::Sentence { offset, time_of_day, midnight });
+        }
+    }
+
+    /// Turns the last header time into a date clue.
+    pub(crate) fn settle_time(&mut self) {
+        let utc = self
+            .last_time
+            .take()
+            .and_then(|(week, seconds)| time::utc_from_gps(week.into(), seconds));
+        self.dates.extend(utc.map(DateClue::Dated));
+    }
+}
+
+/// The start of the date that an RMC or ZDA sentence carries.
+fn date(message: &str, body: &[u8]) -> Option<i64> {
+    let mut fields = Fields::new(body);
+    match message {
+        "GPRMC" => {
+            let date: u32 = integer(fields.nth(8).filter(|text| text.len() == 6)?)?;
+            // GPS began in 1980.
+            let year = (date % 100) as i32 + if date % 100 < 80 { 2000 } else { 1900 };
+            time::midnight(year, date / 100 % 100, date / 10_000)
+        }
+        "GPZDA" => {
+            let (day, month) = (integer(fields.nth(1)?)?, integer(fields.next()?)?);
+            time::midnight(
+                integer(fields.next()?).filter(|year| (1980..3000).contains(year))?,
+                month,
+                day,
+            )
+        }
+        _ => None,
+    }
+}

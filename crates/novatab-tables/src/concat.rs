@@ -1,0 +1,71 @@
+//! Joining batches. A rare log gives a row or two per chunk, and a batch's overhead would dwarf them.
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int32Type;
+use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_select::concat::concat;
+use novatab_catalog::ColumnType;
+
+use crate::column::ColumnBuilder;
+
+/// How many small batches pile up before they are joined.
+const PILE: usize = 16;
+/// The rows and string bytes below which a batch is small.
+const SMALL_ROWS: usize = 1024;
+const SMALL_BYTES: usize = 1 << 20;
+
+/// Appends `batch` to the earlier batches of its table, joining small ones now and then.
+pub fn push_compacting(batches: &mut Vec<RecordBatch>, batch: RecordBatch) {
+    batches.push(batch);
+    if let Some(start) = batches.len().checked_sub(PILE)
+        && batches[start..].iter().all(|batch| batch.num_rows() < SMALL_ROWS)
+        && batches[start..]
+            .iter()
+            .all(|batch| varying_bytes(batch, 0..batch.num_rows()) < SMALL_BYTES)
+    {
+        let joined = join(&batches[start..]);
+        batches.truncate(start);
+        batches.push(joined);
+    }
+}
+
+/// The total length of the strings and byte arrays in some rows of a batch.
+pub fn varying_bytes(batch: &RecordBatch, rows: std::ops::Range<usize>) -> usize {
+    let length = |column: &ArrayRef| {
+        let strings = column.as_string_opt::<i32>().map(|strings| strings.value_offsets());
+        let offsets =
+            strings.or(column.as_binary_opt::<i32>().map(|bytes| bytes.value_offsets()))?;
+        Some((offsets[rows.end] - offsets[rows.start]) as usize)
+    };
+    batch.columns().iter().filter_map(length).sum()
+}
+
+fn join(batches: &[RecordBatch]) -> RecordBatch {
+    let column = |index: usize| {
+        let parts: Vec<_> = batches.iter().map(|batch| batch.column(index).as_ref()).collect();
+        match parts[0].as_any_dictionary_opt() {
+            Some(_) => join_labels(&parts),
+            None => concat(&parts).expect("the parts have one type"),
+        }
+    };
+    let columns = (0..batches[0].num_columns()).map(column).collect();
+    RecordBatch::try_new(batches[0].schema(), columns).expect("the batches have one schema")
+}
+
+/// Arrow's `concat` may repeat a label in the dictionary, which pandas refuses.
+fn join_labels(parts: &[&dyn Array]) -> ArrayRef {
+    let mut joined = ColumnBuilder::new(ColumnType::Label, true);
+    let mut first_row = 0;
+    for part in parts {
+        let part = part.as_dictionary::<Int32Type>();
+        let labels = part.values().as_string::<i32>().iter();
+        let keys: Vec<_> = labels.map(|label| joined.key(label.unwrap_or_default())).collect();
+        for (row, key) in part.keys().iter().enumerate() {
+            if let Some(key) = key {
+                joined.put_integer(first_row + row, keys[key as usize]);
+            }
+        }
+        first_row += part.len();
+    }
+    joined.finish(first_row)
+}

@@ -1,0 +1,296 @@
+//! From a placed chunk to batches: derived columns, the time filter, and the byte counts.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int32Type;
+use arrow_array::{
+    Array, ArrayRef, BooleanArray, Float64Array, Int32Array, Int64Array, RecordBatch,
+    RecordBatchOptions, UInt32Array,
+};
+use arrow_buffer::{BooleanBuffer, NullBuffer};
+use arrow_select::filter::filter_record_batch;
+use arrow_select::take::take;
+use novatab_catalog::{Kind, Role, Timing};
+
+use crate::clues::Clues;
+use crate::corrected_imu::Factors;
+use crate::header::HeaderColumn;
+use crate::raw_imu::RawImuRows;
+use crate::row_times::RowTimes;
+use crate::rows::Rows;
+use crate::schema::Source;
+use crate::tally::widen;
+use crate::{Placed, Plan, Table, Tally, UNPARSED, arrays, flags, observations, own_tables};
+
+/// Rows of one table, in file order.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    /// The table.
+    pub table: Arc<Table>,
+    /// At least one row.
+    pub rows: RecordBatch,
+}
+
+/// All that a chunk gives.
+#[derive(Debug, Default)]
+pub struct Finished {
+    /// The range of the recording in which its frames start.
+    pub range: Range<usize>,
+    /// At most one for each table.
+    pub batches: Vec<Batch>,
+    /// Its counts.
+    pub tally: Tally,
+    /// The frames behind its rows, in order, if the options ask for them.
+    pub frames: Vec<Range<usize>>,
+}
+
+impl Finished {
+    fn add(
+        &mut self,
+        table: &Arc<Table>,
+        columns: Vec<ArrayRef>,
+        count: usize,
+        kept: Option<BooleanBuffer>,
+    ) {
+        let options = RecordBatchOptions::new().with_row_count(Some(count));
+        let mut rows = RecordBatch::try_new_with_options(table.schema.clone(), columns, &options)
+            .expect("the columns are built from the schema's plan");
+        if let Some(kept) = kept.filter(|kept| kept.count_set_bits() < count) {
+            rows = filter_record_batch(&rows, &BooleanArray::new(kept, None))
+                .expect("the filter has a bit for each row");
+        }
+        if rows.num_rows() > 0 {
+            self.tally.rows.insert(table.name.clone(), rows.num_rows() as u64);
+            self.batches.push(Batch { table: table.clone(), rows });
+        }
+    }
+}
+
+impl Placed {
+    /// Gives the chunk's batches.
+    pub fn finish(self, plan: &Plan, data: &[u8]) -> Finished {
+        let chunk = self.chunk;
+        let mut finished =
+            Finished { range: chunk.range, tally: chunk.leftovers.tally, ..Finished::default() };
+        finished
+            .tally
+            .mentions
+            .extend(chunk.clues.imus.changes.iter().map(|&(_, mention)| mention));
+        for (slot, rows) in chunk.messages {
+            finish_message(plan, slot, rows, &chunk.clues, &self.sentence_times, &mut finished);
+        }
+        finished.frames.sort_unstable_by_key(|frame| frame.start);
+
+        let ranges = &chunk.leftovers.unparsed;
+        ranges.iter().for_each(|(range, kind)| finished.tally.add_unparsed(range, *kind));
+        if !ranges.is_empty() && !plan.options().selection.skip.contains(UNPARSED) {
+            let mut columns = own_tables::unparsed_arrays(data, ranges);
+            let recording = plan.options().recording.as_ref();
+            columns.extend(recording.map(|name| arrays::one_label(name, ranges.len())));
+            finished.add(plan.unparsed(), columns, ranges.len(), None);
+        }
+        finished
+    }
+}
+
+fn finish_message(
+    plan: &Plan,
+    slot: usize,
+    rows: Rows,
+    clues: &Clues,
+    sentence_times: &[(usize, i64)],
+    finished: &mut Finished,
+) {
+    let Rows { offsets, lengths, wrappers, header, tables } = rows;
+    let (message, count) = (plan.message(slot), offsets.len());
+    let header = header.0.map(|column| column.finish(count));
+    let mut built: Vec<BuiltTable> = Vec::new();
+    for (table, shape) in tables.into_iter().zip(&message.body.tables) {
+        let count = if shape.parent.is_some() { table.count } else { count };
+        let (parents, items) = (UInt32Array::from(table.parents), Int32Array::from(table.items));
+        let (roots, parent_items) = match shape.parent.map(|parent| &built[parent]) {
+            None => (None, None),
+            Some(BuiltTable { roots: None, .. }) => (Some(parents), None),
+            Some(BuiltTable { roots: Some(roots), items, .. }) => {
+                (Some(pick(roots, &parents).as_primitive().clone()), Some(pick(items, &parents)))
+            }
+        };
+        let fields = table.columns.into_iter().map(|column| column.finish(count)).collect();
+        built.push(BuiltTable { count, fields, roots, items, parent_items });
+    }
+
+    let fields = &built[0].fields;
+    let times = match message.kind {
+        Kind::Nmea => RowTimes::of_sentences(&offsets, sentence_times),
+        _ => RowTimes::of_logs(&message.body.tables[0], fields, &header),
+    };
+    let tally = &mut finished.tally;
+    let imu = message.role.map(|role| match role {
+        Role::RawImu => {
+            let rows = RawImuRows::new(plan, slot, fields, &offsets, &clues.imus);
+            rows.add_to(tally, times.seconds.values());
+            Imu::Raw(rows)
+        }
+        _ => Imu::Corrected(Factors::new(plan, slot, fields, &offsets, clues, tally)),
+    });
+    let kept = plan.options().time_range.as_ref().map(|range| {
+        let is_kept = |row| times.utc.is_valid(row) && range.contains(&times.utc.value(row));
+        BooleanBuffer::collect_bool(count, is_kept)
+    });
+    let span = if message.timing == Timing::Periodic {
+        &mut tally.periodic_span
+    } else {
+        &mut tally.event_span
+    };
+    widen(span, times.span(kept.as_ref()));
+
+    let total: u64 = lengths.iter().map(|&length| u64::from(length)).sum();
+    let in_rows = kept
+        .as_ref()
+        .map_or(total, |kept| kept.set_indices().map(|row| u64::from(lengths[row])).sum());
+    tally.bytes.filtered += total - in_rows;
+    *if slot == plan.undecoded_slot() {
+        &mut tally.bytes.undecoded
+    } else {
+        &mut tally.bytes.decoded
+    } += in_rows;
+    if plan.options().list_frames {
+        let mut starts = offsets.clone();
+        wrappers.iter().for_each(|&(row, start)| starts[row] = start);
+        let rows = (0..count)
+            .filter(|&row| lengths[row] > 0 && kept.as_ref().is_none_or(|kept| kept.value(row)));
+        finished.frames.extend(rows.map(|row| starts[row]..starts[row] + lengths[row] as usize));
+    }
+
+    let columns = Deriver { plan, offsets: &offsets, header: &header, times: &times, clues, imu };
+    for (table, table_plan) in built.iter().zip(&plan.message_plan(slot).tables) {
+        let kept = kept.as_ref().map(|kept| match &table.roots {
+            Some(roots) => roots.values().iter().map(|&root| kept.value(root as usize)).collect(),
+            None => kept.clone(),
+        });
+        let arrays =
+            table_plan.sources.iter().map(|source| columns.column(table, source)).collect();
+        finished.add(&table_plan.table, arrays, table.count, kept);
+    }
+}
+
+fn pick(values: &dyn Array, rows: &UInt32Array) -> ArrayRef {
+    take(values, rows, None).expect("a child's parent row exists")
+}
+
+/// The gathered columns of one table.
+struct BuiltTable {
+    count: usize,
+    fields: Vec<ArrayRef>,
+    /// For a child table, each row's row in the message's own table.
+    roots: Option<UInt32Array>,
+    items: Int32Array,
+    parent_items: Option<ArrayRef>,
+}
+
+enum Imu<'a> {
+    Raw(RawImuRows<'a>),
+    Corrected(Factors),
+}
+
+/// Makes the output columns of one message's tables.
+struct Deriver<'a> {
+    plan: &'a Plan,
+    offsets: &'a [usize],
+    header: &'a [ArrayRef],
+    times: &'a RowTimes,
+    clues: &'a Clues,
+    imu: Option<Imu<'a>>,
+}
+
+impl Deriver<'_> {
+    fn column(&self, table: &BuiltTable, source: &Source) -> ArrayRef {
+        let fields = &table.fields;
+        let of_message = |array: ArrayRef| {
+            table.roots.as_ref().map_or(array.clone(), |roots| pick(&array, roots))
+        };
+        match (source, &self.imu) {
+            (Source::Offset, _) => {
+                let offsets = self.offsets.iter().map(|&offset| offset as i64);
+                of_message(Arc::new(Int64Array::from(offsets.collect::<Vec<_>>())))
+            }
+            (Source::TimeUtc, _) => of_message(Arc::new(self.times.utc.clone())),
+            (Source::Week, _) => of_message(Arc::new(self.times.week.clone())),
+            (Source::Seconds, _) => of_message(Arc::new(self.times.seconds.clone())),
+            (Source::Header(column), _) => of_message(self.header[*column as usize].clone()),
+            (Source::Antenna, _) => {
+                let sources = &self.header[HeaderColumn::Source as usize];
+                of_message(match sources.null_count() == sources.len() {
+                    true => sources.clone(),
+                    false => Arc::new(
+                        sources
+                            .as_primitive::<Int32Type>()
+                            .unary::<_, Int32Type>(|source| source & 1),
+                    ),
+                })
+            }
+            (Source::Item, _) => Arc::new(table.items.clone()),
+            (Source::ParentItem, _) => table.parent_items.clone().expect("a nested block has them"),
+            (Source::Field(index), _) => fields[*index].clone(),
+            (Source::Recording, _) => arrays::one_label(
+                self.plan.options().recording.as_deref().unwrap_or_default(),
+                table.count,
+            ),
+            (&Source::EllipsoidHeight { sent, sea_level, undulation }, _) => {
+                let [sea_level, undulation] =
+                    [sea_level, undulation].map(|index| arrays::doubles(&fields[index]));
+                let sums = sea_level.values().iter().zip(undulation.values()).map(|(a, b)| a + b);
+                let sums = Float64Array::new(
+                    sums.collect(),
+                    NullBuffer::union(sea_level.nulls(), undulation.nulls()),
+                );
+                Arc::new(sent.map_or(sums.clone(), |sent| {
+                    arrays::coalesce(&arrays::doubles(&fields[sent]), &sums)
+                }))
+            }
+            (&Source::SatelliteSystem { status }, _) => {
+                observations::system_column(fields[status].as_primitive())
+            }
+            (&Source::Signal { status }, _) => {
+                observations::signal_column(fields[status].as_primitive())
+            }
+            (&Source::GlonassSlot { status, prn }, _) => observations::glonass_slot_column(
+                fields[status].as_primitive(),
+                fields[prn].as_primitive(),
+            ),
+            (&Source::GlonassChannel { status, frequency }, _) => {
+                observations::glonass_channel_column(
+                    fields[status].as_primitive(),
+                    fields[frequency].as_primitive(),
+                )
+            }
+            (Source::RawImu(column), Some(Imu::Raw(rows))) => rows.column(*column),
+            (Source::CorrectedRate { increment }, Some(Imu::Corrected(factors))) => {
+                factors.rates(&fields[*increment])
+            }
+            (Source::RawImu(_) | Source::CorrectedRate { .. }, _) => {
+                unreachable!("they come with their role")
+            }
+            (Source::Flag(word, flag), imu) => {
+                let bits = match (&flag.set, imu) {
+                    (None, Some(Imu::Raw(rows))) => rows.status_bits(flag),
+                    (set, _) => {
+                        let root = |row| {
+                            table.roots.as_ref().map_or(row, |roots| roots.value(row) as usize)
+                        };
+                        let generations = arrays::runs(table.count, |row| {
+                            self.clues.generations.at(self.offsets[root(row)])
+                        });
+                        let bit = |(rows, generation)| {
+                            (rows, set.as_ref().and_then(|set| flag.bit(set, generation)))
+                        };
+                        generations.into_iter().map(bit).collect()
+                    }
+                };
+                flags::column(self.column(table, word).as_primitive(), &bits)
+            }
+        }
+    }
+}

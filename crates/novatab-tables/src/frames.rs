@@ -1,0 +1,175 @@
+//! What becomes of each frame: a row of its message, a reply, an undecoded frame, or nothing.
+
+mod binary;
+mod text;
+
+use std::ops::Range;
+
+use novatab_wire::{BinaryFrame, Frame, FrameKind};
+
+use crate::chunk::Leftovers;
+use crate::clues::Clues;
+use crate::column::ColumnBuilder;
+use crate::header::{HeaderColumn, TextHeader};
+use crate::rows::{MessageRows, Place, Rows};
+use crate::text::lossless;
+use crate::{Plan, UndecodedKind, own_tables};
+
+/// Why a frame of a message that the catalog lacks is undecoded.
+const NO_DEFINITION: &str = "no definition";
+
+/// Decodes the frames of one chunk, in order.
+pub(crate) struct Decoder<'p> {
+    plan: &'p Plan,
+    data: &'p [u8],
+    messages: Vec<Option<Box<MessageRows<'p>>>>,
+    pub(crate) leftovers: Leftovers,
+    clues: Clues,
+    /// The slots of the first names in text frames; comparing a few beats hashing.
+    names: Vec<(Vec<u8>, Option<usize>)>,
+}
+
+/// What is known of a frame apart from its body.
+#[derive(Clone)]
+struct Envelope<'a> {
+    place: Place,
+    /// The frame's own bytes, which for a wrapped command are not those that it accounts for.
+    bytes: Range<usize>,
+    header: Header<'a>,
+    encoding: &'static str,
+    /// The message, if the catalog has it.
+    slot: Option<usize>,
+    id: Option<u16>,
+    name: Option<&'a [u8]>,
+}
+
+#[derive(Clone, Copy)]
+enum Header<'a> {
+    Binary { is_long: bool },
+    Text(TextHeader<'a>),
+    Talker(&'a [u8]),
+    None,
+}
+
+impl<'p> Decoder<'p> {
+    pub(crate) fn new(plan: &'p Plan, data: &'p [u8]) -> Self {
+        Self {
+            plan,
+            data,
+            messages: plan.slots().iter().map(|_| None).collect(),
+            leftovers: Leftovers::default(),
+            clues: Clues::default(),
+            names: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, frame: Frame) {
+        self.leftovers.tally.frames += 1;
+        let range = frame.start..frame.end;
+        if frame.kind != FrameKind::Binary {
+            self.add_text_frame(range, frame.kind);
+        } else if let Some(binary) = BinaryFrame::new(&self.data[range.clone()]) {
+            self.add_binary(binary, range.into());
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> (Vec<(usize, Rows)>, Leftovers, Clues) {
+        self.clues.settle_time();
+        let finish = |(slot, message): (usize, Option<Box<MessageRows<'_>>>)| {
+            let mut message = message?;
+            message.flushed(self.plan, self.data);
+            (!message.rows.offsets.is_empty()).then_some((slot, message.rows))
+        };
+        let messages = self.messages.into_iter().enumerate().filter_map(finish).collect();
+        (messages, self.leftovers, self.clues)
+    }
+
+    #[inline]
+    fn rows_of(&mut self, slot: usize) -> &mut MessageRows<'p> {
+        let plan = self.plan;
+        self.messages[slot]
+            .get_or_insert_with(|| Box::new(MessageRows::new(plan.message_plan(slot))))
+    }
+
+    #[inline]
+    fn leave_out(&mut self, place: &Place) {
+        self.leftovers.tally.bytes.filtered += place.extent.len() as u64;
+    }
+
+    /// The place of the message that a frame at `outer` wraps. Its bytes count once: with the
+    /// wrapper if that got a row, else with the wrapped message.
+    fn wrapped_place(outer: &Place, offset: usize, wrapper_has_row: bool) -> Place {
+        Place {
+            offset,
+            extent: if wrapper_has_row { offset..offset } else { outer.extent.clone() },
+        }
+    }
+
+    /// Adds a row with the header's columns, and gives its index and the body's columns.
+    #[inline]
+    fn add_row(&mut self, slot: usize, envelope: &Envelope<'_>) -> (usize, &mut [ColumnBuilder]) {
+        let (plan, data) = (self.plan, self.data);
+        let rows = self.rows_of(slot).flushed(plan, data);
+        let row = rows.add(&envelope.place);
+        let header = &mut rows.header;
+        match &envelope.header {
+            Header::Binary { is_long } => {
+                header.put_binary(
+                    row,
+                    data,
+                    &[envelope.bytes.start],
+                    *is_long,
+                    &plan.header_labels,
+                );
+            }
+            Header::Text(text) => header.put_text(row, text, &plan.header_labels),
+            Header::Talker(talker) => {
+                header.get(HeaderColumn::Talker).put_written(row, talker, None)
+            }
+            Header::None => {}
+        }
+        header.get(HeaderColumn::Encoding).put_written(row, envelope.encoding.as_bytes(), None);
+        (row, &mut rows.tables[0].columns)
+    }
+
+    fn identity<'a>(&self, envelope: &Envelope<'a>) -> (Option<u16>, Option<&'a [u8]>)
+    where
+        'p: 'a,
+    {
+        match envelope.slot.map(|slot| self.plan.message(slot)) {
+            Some(message) => (message.id, Some(message.name.as_bytes())),
+            None => (envelope.id, envelope.name),
+        }
+    }
+
+    fn add_response(&mut self, envelope: &Envelope<'_>, reply: Option<i32>, text: &[u8]) {
+        let slot = self.plan.responses_slot();
+        if !self.plan.slots()[slot].is_selected {
+            return self.leave_out(&envelope.place);
+        }
+        let (id, name) = self.identity(envelope);
+        let (row, columns) = self.add_row(slot, envelope);
+        own_tables::put_identity(columns, row, id, name);
+        own_tables::put_response(columns, row, reply, text);
+    }
+
+    fn add_undecoded(&mut self, envelope: &Envelope<'_>, reason: &str) {
+        let is_wrapped = envelope.place.extent != envelope.bytes;
+        let (id, name) = self.identity(envelope);
+        let name = name.map(|name| lossless(name).into_owned());
+        let key = name.clone().or(id.map(|id| id.to_string())).unwrap_or_default();
+        // The wrapper's row has the bytes of a command that the catalog lacks.
+        if (is_wrapped && envelope.slot.is_none())
+            || !self.plan.options().selection.keeps_undecoded(&key)
+        {
+            return self.leave_out(&envelope.place);
+        }
+        let frame = &self.data[envelope.bytes.clone()];
+        let (row, columns) = self.add_row(self.plan.undecoded_slot(), envelope);
+        own_tables::put_identity(columns, row, id, name.as_ref().map(String::as_bytes));
+        own_tables::put_undecoded(columns, row, reason, frame);
+        let kind = UndecodedKind { is_undefined: reason == NO_DEFINITION, name, id };
+        self.leftovers.tally.add_undecoded(kind, &envelope.bytes, reason);
+    }
+}

@@ -1,0 +1,101 @@
+//! Binary frames.
+
+use novatab_catalog::{Kind, Record};
+use novatab_wire::{BinaryFrame, LONG_HEADER_LENGTH};
+
+use super::{Decoder, Envelope, Header, NO_DEFINITION};
+use crate::binary_body;
+use crate::clues::Stamp;
+use crate::rows::Place;
+use crate::text::until_nul;
+
+impl Decoder<'_> {
+    #[inline]
+    pub(super) fn add_binary(&mut self, frame: BinaryFrame<'_>, place: Place) {
+        let (plan, data) = (self.plan, self.data);
+        let slot = plan.catalog().index_of_id(frame.id());
+        let Some(stamp) = Stamp::of_binary(frame).filter(|_| !frame.is_response()) else {
+            return self.add_other_binary(frame, place, slot);
+        };
+        let kind = slot.map_or(Kind::Log, |slot| plan.message(slot).kind);
+        self.clues.note_header(place.offset, stamp, kind);
+        let record = slot
+            .filter(|_| kind != Kind::Nmea)
+            .and_then(|slot| binary_body::fitting(&plan.message(slot).body.layouts, frame));
+        let Some((slot, record)) = slot.zip(record) else {
+            return self.add_other_binary(frame, place, slot);
+        };
+        let about = &plan.slots()[slot];
+        if about.names_imu {
+            self.clues.note_binary_imu(slot, place.offset, record, frame.body());
+        }
+        if about.needs_period {
+            self.clues.note_beat(slot, place.offset, stamp);
+        }
+        if about.is_selected {
+            self.rows_of(slot).add_binary(plan, data, &place, frame, record);
+        }
+        let has_passed_on = record.fixed_size.is_none()
+            && self.add_wrapped_binary(frame, &place, record, about.is_selected);
+        if !about.is_selected && !has_passed_on {
+            self.leave_out(&place);
+        }
+    }
+
+    /// Adds the message that `frame` wraps, if it wraps one and is not wrapped itself.
+    #[inline(never)]
+    fn add_wrapped_binary(
+        &mut self,
+        frame: BinaryFrame<'_>,
+        place: &Place,
+        record: &Record,
+        has_row: bool,
+    ) -> bool {
+        let is_outermost = place.extent == (place.offset..place.offset + frame.bytes().len());
+        if is_outermost
+            && record.wraps_a_frame()
+            // The wrapper's CRC covers it. Its own is inverted, to keep parsers from taking it.
+            && let Some(wrapped) = BinaryFrame::new(frame.body())
+        {
+            let offset = place.offset + frame.header_length();
+            self.add_binary(wrapped, Self::wrapped_place(place, offset, has_row));
+            return true;
+        }
+        false
+    }
+
+    /// Adds a reply, or a frame that cannot be decoded.
+    #[cold]
+    fn add_other_binary(&mut self, frame: BinaryFrame<'_>, place: Place, slot: Option<usize>) {
+        let has_header = frame.week_and_millis().is_some();
+        let envelope = Envelope {
+            bytes: place.offset..place.offset + frame.bytes().len(),
+            place,
+            header: if has_header {
+                Header::Binary { is_long: frame.is_long() }
+            } else {
+                Header::None
+            },
+            encoding: "binary",
+            slot,
+            id: Some(frame.id()),
+            name: None,
+        };
+        let message = slot.map(|slot| self.plan.message(slot));
+        let reason = match (message, frame.body().split_first_chunk()) {
+            _ if !has_header => {
+                format!("header has {} bytes, needs {LONG_HEADER_LENGTH}", frame.header_length())
+            }
+            (_, Some((reply, text))) if frame.is_response() => {
+                let reply = Some(i32::from_le_bytes(*reply));
+                return self.add_response(&envelope, reply, until_nul(text));
+            }
+            _ if frame.is_response() => "a reply needs 4 bytes".into(),
+            (Some(message), _) if message.kind != Kind::Nmea => {
+                binary_body::misfit(&message.body.layouts, frame.body().len())
+            }
+            _ => NO_DEFINITION.into(),
+        };
+        self.add_undecoded(&envelope, &reason);
+    }
+}

@@ -1,0 +1,253 @@
+//! The header's columns, from binary and from text.
+
+use novatab_catalog::{Catalog, Column, ColumnType, Enumeration};
+use novatab_wire::{Fields, LONG_HEADER_LENGTH, parse_hex};
+
+use crate::binary_body::array_at;
+use crate::column::ColumnBuilder;
+use crate::text_body::{next_float, next_integer};
+
+/// The time status of a receiver that does not know the time (manual, Table 10).
+pub(crate) const TIME_UNKNOWN: (u8, &str) = (20, "UNKNOWN");
+/// The time status of a log that is stamped with a satellite's time, which may be hours old.
+pub(crate) const SATELLITE_TIME: (u8, &str) = (200, "SATTIME");
+
+/// The columns that come from outside a message's body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum HeaderColumn {
+    TimeStatus,
+    Port,
+    Source,
+    Sequence,
+    IdlePercent,
+    ReceiverStatus,
+    DefinitionCrc,
+    SoftwareVersion,
+    Week,
+    Seconds,
+    Talker,
+    Encoding,
+}
+
+use HeaderColumn::*;
+
+impl HeaderColumn {
+    pub(crate) const ALL: [Self; 12] = [
+        TimeStatus,
+        Port,
+        Source,
+        Sequence,
+        IdlePercent,
+        ReceiverStatus,
+        DefinitionCrc,
+        SoftwareVersion,
+        Week,
+        Seconds,
+        Talker,
+        Encoding,
+    ];
+
+    fn declaration(self) -> (&'static str, ColumnType, &'static str) {
+        use ColumnType::{Float32, Float64, Int32, Label, UInt32};
+        match self {
+            TimeStatus => ("time_status", Label, "How well the receiver knows GPS time."),
+            Port => ("port", Label, "The port that the message was sent on."),
+            Source => {
+                ("source", Int32, "The source bits of the message type, or the name's suffix.")
+            }
+            Sequence => ("sequence", Int32, "Counts down to 0 over a set of related logs."),
+            IdlePercent => ("idle_percent", Float32, "Idle time of the receiver's processor."),
+            ReceiverStatus => ("receiver_status", UInt32, "Status bits of the receiver."),
+            DefinitionCrc => ("definition_crc", UInt32, "Identifies the message's definition."),
+            SoftwareVersion => ("software_version", Int32, "Build number of the firmware."),
+            Week => ("header_gps_week", Int32, "GPS week in the header."),
+            Seconds => ("header_gps_seconds", Float64, "Seconds into that week in the header."),
+            Talker => {
+                ("talker", Label, "The two letters before the sentence type, such as GP or GN.")
+            }
+            Encoding => (
+                "encoding",
+                Label,
+                "binary, ascii, abbreviated, nmea or tss1. Abbreviated and TSS1 have no checksum.",
+            ),
+        }
+    }
+
+    pub(crate) fn column_type(self) -> ColumnType {
+        self.declaration().1
+    }
+
+    pub(crate) fn describe(self, catalog: &Catalog) -> Column {
+        let (name, column_type, doc) = self.declaration();
+        let labels = catalog.enumeration(name).filter(|_| matches!(self, TimeStatus | Port));
+        let flags = catalog.flag_set(name).filter(|_| self == ReceiverStatus);
+        Column {
+            labels: labels.cloned(),
+            flags: flags.cloned(),
+            ..Column::new(name, column_type, doc)
+        }
+    }
+}
+
+/// The enums of the header.
+pub(crate) struct HeaderLabels {
+    time_status: Enumeration,
+    port: Enumeration,
+}
+
+impl HeaderLabels {
+    pub(crate) fn new(catalog: &Catalog) -> Self {
+        let labels = |name| catalog.enumeration(name).map(|labels| (**labels).clone());
+        Self {
+            time_status: labels("time_status").unwrap_or_default(),
+            port: labels("port").unwrap_or_default(),
+        }
+    }
+}
+
+/// The header of an ASCII or abbreviated frame.
+#[derive(Clone, Copy)]
+pub(crate) struct TextHeader<'a> {
+    pub(crate) week: u16,
+    pub(crate) seconds: f64,
+    pub(crate) long: Option<LongTextHeader<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct LongTextHeader<'a> {
+    port: &'a [u8],
+    source: u8,
+    sequence: i32,
+    idle_percent: f32,
+    pub(crate) time_status: &'a [u8],
+    pub(crate) receiver_status: u32,
+    pub(crate) definition_crc: u32,
+    software_version: i32,
+}
+
+impl<'a> TextHeader<'a> {
+    /// Reads the nine fields of a long header or the two of a short one.
+    #[inline]
+    pub(crate) fn read(fields: &mut Fields<'a>, source: u8) -> Option<Self> {
+        let time = |fields: &mut Fields<'a>| {
+            Some((u16::try_from(next_integer(fields)?).ok()?, next_float(fields)?))
+        };
+        let mut short = *fields;
+        if let Some((week, seconds)) = time(&mut short)
+            && short.rest().is_none()
+        {
+            *fields = short;
+            return Some(Self { week, seconds, long: None });
+        }
+        let port = fields.next()?;
+        let sequence = next_integer(fields)?.try_into().ok()?;
+        let idle_percent = next_float(fields)?;
+        let time_status = fields.next()?;
+        let (week, seconds) = time(fields)?;
+        let long = LongTextHeader {
+            port,
+            source,
+            sequence,
+            idle_percent,
+            time_status,
+            receiver_status: parse_hex(fields.next()?)?,
+            definition_crc: parse_hex(fields.next()?)?,
+            software_version: next_integer(fields)?.try_into().ok()?,
+        };
+        Some(Self { week, seconds, long: Some(long) })
+    }
+}
+
+/// The header columns of one message in one chunk, in the order of [`HeaderColumn::ALL`].
+pub(crate) struct HeaderColumns(pub(crate) [ColumnBuilder; 12]);
+
+impl HeaderColumns {
+    #[inline]
+    pub(crate) fn get(&mut self, column: HeaderColumn) -> &mut ColumnBuilder {
+        &mut self.0[column as usize]
+    }
+
+    #[inline]
+    fn wanted(&mut self, column: HeaderColumn) -> Option<&mut ColumnBuilder> {
+        Some(self.get(column)).filter(|column| column.is_wanted)
+    }
+
+    pub(crate) fn reserve_for_binary(&mut self, rows: usize, is_long: bool) {
+        for column in HeaderColumn::ALL {
+            if matches!(column, Week | Seconds | Encoding) || (is_long && column != Talker) {
+                self.get(column).reserve(rows);
+            }
+        }
+    }
+
+    /// Gathers the headers of the binary frames at `starts`, which are all long or all short.
+    pub(crate) fn put_binary(
+        &mut self,
+        row: usize,
+        data: &[u8],
+        starts: &[usize],
+        is_long: bool,
+        labels: &HeaderLabels,
+    ) {
+        let times =
+            starts.iter().map(|start| array_at::<6>(data, start + if is_long { 14 } else { 6 }));
+        if let Some(column) = self.wanted(Week) {
+            column
+                .put_integers(row, times.clone().map(|t| u16::from_le_bytes([t[0], t[1]]).into()));
+        }
+        if let Some(column) = self.wanted(Seconds) {
+            let millis = times.map(|t| u32::from_le_bytes([t[2], t[3], t[4], t[5]]));
+            column.put_doubles(row, millis.map(|millis| f64::from(millis) / 1000.0));
+        }
+        if is_long {
+            self.put_long(row, starts.iter().map(|&start| array_at(data, start)), labels);
+        }
+    }
+
+    /// The offsets are those of the manual's Table 4.
+    fn put_long<'a>(
+        &mut self,
+        row: usize,
+        headers: impl Iterator<Item = &'a [u8; LONG_HEADER_LENGTH]> + Clone,
+        labels: &HeaderLabels,
+    ) {
+        let bytes = |at: usize| headers.clone().map(move |header| header[at]);
+        for (column, at, labels) in [(Port, 7, &labels.port), (TimeStatus, 13, &labels.time_status)]
+        {
+            if let Some(column) = self.wanted(column) {
+                column.put_enums(row, bytes(at).map(u32::from), labels);
+            }
+        }
+        for (column, at) in [(Sequence, 10), (DefinitionCrc, 24), (SoftwareVersion, 26)] {
+            if let Some(column) = self.wanted(column) {
+                let words = headers.clone().map(|h| u16::from_le_bytes([h[at], h[at + 1]]));
+                column.put_integers(row, words.map(i64::from));
+            }
+        }
+        if let Some(column) = self.wanted(Source) {
+            column.put_integers(row, bytes(6).map(|message_type| i64::from(message_type & 0x1F)));
+        }
+        if let Some(column) = self.wanted(IdlePercent) {
+            column.put_floats(row, bytes(12).map(|halves| f32::from(halves) / 2.0));
+        }
+        if let Some(column) = self.wanted(ReceiverStatus) {
+            let words = headers.map(|h| u32::from_le_bytes([h[20], h[21], h[22], h[23]]));
+            column.put_integers(row, words.map(i64::from));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn put_text(&mut self, row: usize, header: &TextHeader<'_>, labels: &HeaderLabels) {
+        self.get(Week).put_integer(row, header.week.into());
+        self.get(Seconds).put_double(row, header.seconds);
+        let Some(long) = &header.long else { return };
+        self.get(TimeStatus).put_written(row, long.time_status, Some(&labels.time_status));
+        self.get(Port).put_written(row, long.port, Some(&labels.port));
+        self.get(Source).put_integer(row, long.source.into());
+        self.get(Sequence).put_integer(row, long.sequence.into());
+        self.get(IdlePercent).put_float(row, long.idle_percent);
+        self.get(ReceiverStatus).put_integer(row, long.receiver_status.into());
+        self.get(DefinitionCrc).put_integer(row, long.definition_crc.into());
+        self.get(SoftwareVersion).put_integer(row, long.software_version.into());
+    }
+}

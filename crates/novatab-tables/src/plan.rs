@@ -1,0 +1,124 @@
+//! What a run makes of each message, worked out once, when the message first appears.
+
+use std::sync::{Arc, OnceLock};
+
+use novatab_catalog::{Body, Catalog, Message, Role};
+
+use crate::header::{HeaderColumn, HeaderLabels};
+use crate::schema::{self, Source, Table};
+use crate::{Options, own_tables};
+
+/// A catalog and options, ready to decode with.
+pub struct Plan {
+    catalog: Arc<Catalog>,
+    options: Options,
+    /// `responses` and `undecoded`, whose slots follow those of the catalog's messages.
+    own_messages: [Message; 2],
+    slots: Vec<Slot>,
+    unparsed: Arc<Table>,
+    pub(crate) header_labels: HeaderLabels,
+}
+
+/// What is asked about a message for each of its frames.
+pub(crate) struct Slot {
+    pub(crate) is_selected: bool,
+    pub(crate) names_imu: bool,
+    /// Whether its rows depend on the spacing of their neighbours.
+    pub(crate) needs_period: bool,
+    plan: OnceLock<MessagePlan>,
+}
+
+pub(crate) struct MessagePlan {
+    pub(crate) body: Arc<Body>,
+    pub(crate) wanted_header: [bool; HeaderColumn::ALL.len()],
+    pub(crate) tables: Vec<TablePlan>,
+}
+
+pub(crate) struct TablePlan {
+    pub(crate) table: Arc<Table>,
+    /// Where each of the table's columns comes from.
+    pub(crate) sources: Vec<Source>,
+    pub(crate) wanted_fields: Vec<bool>,
+}
+
+impl Plan {
+    /// Schemas are worked out later, and only for the messages that appear.
+    pub fn new(catalog: Arc<Catalog>, options: Options) -> Self {
+        let own_messages = [own_tables::responses(), own_tables::undecoded()];
+        let slot = |message: &Message| {
+            let mut fields = message.body.layouts.iter().flat_map(|layout| &layout.record.fields);
+            let is_selected = options.selection.keeps(&message.name);
+            Slot {
+                is_selected,
+                names_imu: fields.any(|field| field.names_imu),
+                needs_period: is_selected && message.role == Some(Role::CorrectedByGeneration),
+                plan: OnceLock::new(),
+            }
+        };
+        Self {
+            slots: catalog.messages().iter().chain(&own_messages).map(slot).collect(),
+            unparsed: Arc::new(schema::unparsed(&options)),
+            header_labels: HeaderLabels::new(&catalog),
+            own_messages,
+            catalog,
+            options,
+        }
+    }
+
+    /// A plan that decodes no rows, to look for what other rows depend on at framing speed.
+    pub fn survey(&self) -> Self {
+        let mut options = Options::default();
+        options.selection.only.insert(String::new());
+        Self::new(self.catalog.clone(), options)
+    }
+
+    /// The definitions.
+    #[inline]
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    /// The options.
+    #[inline]
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The tables of a message, its own first. The name is the catalog's, or a lower-case table's.
+    pub fn tables_of(&self, name: &str) -> Vec<Arc<Table>> {
+        if name == self.unparsed.name {
+            return vec![self.unparsed.clone()];
+        }
+        let slot = (0..self.slots.len()).find(|&slot| self.message(slot).name == name);
+        let tables = slot.into_iter().flat_map(|slot| &self.message_plan(slot).tables);
+        tables.map(|plan| plan.table.clone()).collect()
+    }
+
+    pub(crate) fn unparsed(&self) -> &Arc<Table> {
+        &self.unparsed
+    }
+
+    #[inline]
+    pub(crate) fn slots(&self) -> &[Slot] {
+        &self.slots
+    }
+
+    pub(crate) fn responses_slot(&self) -> usize {
+        self.slots.len() - 2
+    }
+
+    pub(crate) fn undecoded_slot(&self) -> usize {
+        self.slots.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn message(&self, slot: usize) -> &Message {
+        let messages = self.catalog.messages();
+        messages.get(slot).unwrap_or_else(|| &self.own_messages[slot - messages.len()])
+    }
+
+    pub(crate) fn message_plan(&self, slot: usize) -> &MessagePlan {
+        let plan = || schema::message_plan(self.message(slot), &self.catalog, &self.options);
+        self.slots[slot].plan.get_or_init(plan)
+    }
+}

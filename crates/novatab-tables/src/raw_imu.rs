@@ -1,0 +1,296 @@
+//! Raw IMU counts as SI values.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Int32Type, UInt32Type};
+use arrow_array::{ArrayRef, BooleanArray, Int32Array, UInt32Array};
+use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
+use novatab_catalog::ColumnType::{Boolean, Float64, Int32, Label, UInt32};
+use novatab_catalog::{Catalog, ImuModel, RAW_IMU_COLUMNS, Shape};
+
+use crate::clues::{Mention, Timeline};
+use crate::column::ColumnBuilder;
+use crate::flags::FlagColumn;
+use crate::schema::{Columns, Source, derived, typed_position};
+use crate::{ImuOrigin, ImuOutput, ImuTally, ImuUse, Options, Plan, Tally, arrays};
+
+/// The fields that are read whichever columns are wanted.
+pub(crate) const INPUTS: [&str; 6] = [
+    RAW_IMU_COLUMNS[0],
+    RAW_IMU_COLUMNS[1],
+    RAW_IMU_COLUMNS[2],
+    "imu_status",
+    "imu_flags",
+    "imu_type_logged",
+];
+
+const ERROR_FLAG: u32 = 1;
+const ENCRYPTED_FLAG: u32 = 2;
+/// A step this much of the sample period or less is too short; time stamps jitter a little.
+const SHORT_STEP: f64 = 0.9;
+
+/// The manual's Table 18: the enclosure's axis (1 is X, negative is reversed) behind each of the
+/// SPAN frame's X, Y and Z.
+const MAPPINGS: [[i8; 3]; 6] =
+    [[2, 3, 1], [3, 2, -1], [3, 1, 2], [1, 3, -2], [1, 2, 3], [2, 1, -3]];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum RawImuColumn {
+    Si { count: usize, is_gyro: bool, is_rate: bool, is_reversed: bool },
+    Type,
+    Rate,
+    Ok,
+    Temperature,
+    Mapping,
+}
+
+pub(crate) fn columns(shape: &Shape, catalog: &Catalog, options: &Options) -> Columns {
+    let quantities = [
+        ("accel", "mps2", "Acceleration along {}, gravity included.", false, true),
+        ("gyro", "radps", "Angular rate about {}, right-handed.", true, true),
+        ("delta_v", "mps", "Change of velocity along {} in one sample.", false, false),
+        ("delta_theta", "rad", "Rotation about {} in one sample, right-handed.", true, false),
+    ];
+    let mut columns = Columns::new();
+    for (quantity, unit, doc, is_gyro, is_rate) in quantities {
+        let other_only = if is_rate { ImuOutput::Increments } else { ImuOutput::Rates };
+        if options.imu_output == other_only {
+            continue;
+        }
+        let mapping = MAPPINGS[usize::from(options.imu_mapping.clamp(1, 6) - 1)];
+        for (axis, mapped) in ["x", "y", "z"].into_iter().zip(mapping) {
+            let enclosure_axis = usize::from(mapped.unsigned_abs() - 1);
+            let name = RAW_IMU_COLUMNS[enclosure_axis + 3 * usize::from(is_gyro)];
+            let count = shape.position(name).expect("the catalog checks a role's fields");
+            // Y is sent negated.
+            let is_reversed = (mapped < 0) != (enclosure_axis == 1);
+            let source = Source::RawImu(RawImuColumn::Si { count, is_gyro, is_rate, is_reversed });
+            let doc = doc.replace("{}", &axis.to_uppercase());
+            columns.push(derived(&format!("{quantity}_{axis}_{unit}"), Float64, &doc, source));
+        }
+    }
+    let others = [
+        ("imu_type", Label, "The IMU type whose scale factors were applied.", RawImuColumn::Type),
+        ("imu_rate_hz", Float64, "The sample rate that was applied.", RawImuColumn::Rate),
+        (
+            "imu_ok",
+            Boolean,
+            "Whether the status reports no fault; null if unknown.",
+            RawImuColumn::Ok,
+        ),
+        (
+            "temperature_c",
+            Float64,
+            "The IMU's temperature, if its status has one.",
+            RawImuColumn::Temperature,
+        ),
+        (
+            "imu_mapping",
+            Int32,
+            "The axis mapping applied; 5 keeps the enclosure's.",
+            RawImuColumn::Mapping,
+        ),
+    ];
+    for (name, of, doc, source) in others {
+        let (mut column, source) = derived(name, of, doc, Source::RawImu(source));
+        column.labels = catalog.enumeration(name).filter(|_| of == Label).cloned();
+        columns.push((column, source));
+    }
+    columns
+}
+
+/// The IMU of some rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice<'a> {
+    pub(crate) used: ImuUse,
+    pub(crate) model: Option<&'a ImuModel>,
+    pub(crate) rate_hz: Option<f64>,
+}
+
+impl<'a> Choice<'a> {
+    /// The user's type, else the row's own (0 for none), else what the recording names elsewhere.
+    pub(crate) fn new(
+        plan: &'a Plan,
+        message: usize,
+        own: u32,
+        elsewhere: Option<Mention>,
+    ) -> Self {
+        let options = plan.options();
+        let (imu, origin) = match (&options.imu, own, elsewhere) {
+            (Some(given), ..) => (Some(given.id), ImuOrigin::Option),
+            (_, 1.., _) => (Some(own), ImuOrigin::Row),
+            (.., Some(mention)) => (Some(mention.imu), ImuOrigin::Message(mention.message)),
+            _ => (None, ImuOrigin::Nowhere),
+        };
+        let model = imu.and_then(|imu| plan.catalog().imu(imu)).map(Arc::as_ref);
+        let rate_hz = options.imu_rate_hz.or(model.map(|model| model.rate_hz));
+        Self { used: ImuUse { message, imu, origin }, model, rate_hz }
+    }
+}
+
+/// A stretch of rows with one IMU and the same flags.
+struct Stretch<'a> {
+    rows: Range<usize>,
+    choice: Choice<'a>,
+    flags: u32,
+}
+
+impl<'a> Stretch<'a> {
+    fn scaled_by(&self) -> Option<(&'a ImuModel, f64)> {
+        self.choice.model.zip(self.choice.rate_hz).filter(|_| self.flags & ENCRYPTED_FLAG == 0)
+    }
+}
+
+/// The raw IMU rows of one message in one chunk.
+pub(crate) struct RawImuRows<'a> {
+    fields: &'a [ArrayRef],
+    shape: &'a Shape,
+    stretches: Vec<Stretch<'a>>,
+    mapping: u8,
+    count: usize,
+}
+
+impl<'a> RawImuRows<'a> {
+    pub(crate) fn new(
+        plan: &'a Plan,
+        slot: usize,
+        fields: &'a [ArrayRef],
+        offsets: &[usize],
+        mentions: &Timeline<Mention>,
+    ) -> Self {
+        let shape = &plan.message(slot).body.tables[0];
+        // A null's value is 0, which is no type and no flag.
+        let own_types = typed_position(shape, "imu_type_logged", Int32)
+            .map(|index| &fields[index].as_primitive::<Int32Type>().values()[..]);
+        let flags = typed_position(shape, "imu_flags", UInt32)
+            .map(|index| &fields[index].as_primitive::<UInt32Type>().values()[..]);
+        let key = |row: usize| {
+            let own = own_types.map_or(0, |types| types[row] as u32);
+            let elsewhere = if own == 0 { mentions.at(offsets[row]) } else { None };
+            (own, elsewhere, flags.map_or(0, |flags| flags[row] & (ERROR_FLAG | ENCRYPTED_FLAG)))
+        };
+        let stretch = |(rows, (own, elsewhere, flags))| Stretch {
+            rows,
+            choice: Choice::new(plan, slot, own, elsewhere),
+            flags,
+        };
+        let stretches = arrays::runs(offsets.len(), key).into_iter().map(stretch).collect();
+        Self { fields, shape, stretches, mapping: plan.options().imu_mapping, count: offsets.len() }
+    }
+
+    fn field(&self, name: &str) -> &'a ArrayRef {
+        &self.fields[self.shape.position(name).expect("the catalog checks a role's fields")]
+    }
+
+    fn statuses(&self) -> &'a UInt32Array {
+        self.field("imu_status").as_primitive()
+    }
+
+    pub(crate) fn column(&self, column: RawImuColumn) -> ArrayRef {
+        let mut built = ColumnBuilder::new(
+            if matches!(column, RawImuColumn::Type) { Label } else { Float64 },
+            true,
+        );
+        let mut input = None;
+        for stretch in &self.stretches {
+            let (rows, model) = (stretch.rows.clone(), stretch.choice.model);
+            match column {
+                RawImuColumn::Mapping => {
+                    return Arc::new(Int32Array::from_value(self.mapping.into(), self.count));
+                }
+                RawImuColumn::Ok => return self.ok_column(),
+                RawImuColumn::Si { count, is_gyro, is_rate, is_reversed } => {
+                    let Some((model, rate_hz)) = stretch.scaled_by() else { continue };
+                    let per_count = if is_gyro { model.rad_per_count } else { model.mps_per_count };
+                    let multiplier = model.rate_multiplier(rate_hz);
+                    let factor =
+                        per_count * if is_rate { multiplier } else { multiplier / rate_hz };
+                    let factor = if is_reversed { -factor } else { factor };
+                    let counts = input.insert(&self.fields[count]).as_primitive::<Int32Type>();
+                    // Adding zero turns a negated zero into a plain one.
+                    let scaled = |&count: &i32| f64::from(count) * factor + 0.0;
+                    built.put_doubles(rows.start, counts.values()[rows].iter().map(scaled));
+                }
+                RawImuColumn::Type => match model {
+                    Some(model) if rows.len() == self.count => {
+                        return arrays::one_label(&model.name, self.count);
+                    }
+                    Some(model) => built.repeat_label(rows, &model.name),
+                    None => {}
+                },
+                RawImuColumn::Rate => {
+                    if let Some(rate_hz) = model.and(stretch.choice.rate_hz) {
+                        built.put_doubles(rows.start, std::iter::repeat_n(rate_hz, rows.len()));
+                    }
+                }
+                RawImuColumn::Temperature => {
+                    if let Some(scale) = model.and_then(|model| model.temperature) {
+                        input = Some(self.field("imu_status"));
+                        let statuses = self.statuses().values()[rows.clone()].iter();
+                        built
+                            .put_doubles(rows.start, statuses.map(|&status| scale.celsius(status)));
+                    }
+                }
+            }
+        }
+        arrays::null_where_null(built.finish(self.count), input)
+    }
+
+    fn ok_column(&self) -> ArrayRef {
+        let statuses = self.statuses().values();
+        let mut values = BooleanBufferBuilder::new(self.count);
+        let mut unknown = Vec::new();
+        for Stretch { rows, choice, flags } in &self.stretches {
+            match choice.model.and_then(|model| model.status.as_ref()) {
+                Some(table) if flags & ERROR_FLAG == 0 => {
+                    let is_ok = |row| table.is_ok(statuses[rows.start + row]);
+                    values.append_buffer(&BooleanBuffer::collect_bool(rows.len(), is_ok));
+                }
+                _ => {
+                    values.append_n(rows.len(), false);
+                    unknown.extend((flags & ERROR_FLAG == 0).then(|| rows.clone()));
+                }
+            }
+        }
+        Arc::new(BooleanArray::new(values.finish(), arrays::nulls_in(unknown, self.count)))
+    }
+
+    /// The bit of the status word that a flag is, in each stretch of rows.
+    pub(crate) fn status_bits(&self, flag: &FlagColumn) -> Vec<(Range<usize>, Option<u8>)> {
+        let bit = |stretch: &Stretch<'_>| flag.bit(stretch.choice.model?.status.as_ref()?, None);
+        self.stretches.iter().map(|stretch| (stretch.rows.clone(), bit(stretch))).collect()
+    }
+
+    /// Counts what tells whether the type and rate are right: gravity, and the rows' spacing.
+    pub(crate) fn add_to(&self, tally: &mut Tally, seconds: &[f64]) {
+        let [x, y, z] = [0, 1, 2]
+            .map(|axis| self.field(RAW_IMU_COLUMNS[axis]).as_primitive::<Int32Type>().values());
+        for Stretch { rows, choice, flags } in &self.stretches {
+            let seconds = &seconds[rows.clone()];
+            let mut found = ImuTally {
+                rows: rows.len() as u64,
+                shortest_allowed: choice.rate_hz.map_or(0.0, |rate_hz| SHORT_STEP / rate_hz),
+                first_and_last_seconds: seconds.first().copied().zip(seconds.last().copied()),
+                ..ImuTally::default()
+            };
+            seconds.windows(2).for_each(|pair| found.add_step(pair[1] - pair[0]));
+            if flags & ENCRYPTED_FLAG != 0 {
+                found.encrypted = found.rows;
+            } else {
+                let mut sum = 0;
+                for ((&x, &y), &z) in
+                    x[rows.clone()].iter().zip(&y[rows.clone()]).zip(&z[rows.clone()])
+                {
+                    let [x, y, z] = [x, y, z].map(|count| count as f32);
+                    let sixteenths = ((x * x + y * y + z * z).sqrt() * 16.0) as i64;
+                    sum += sixteenths;
+                    found.measured += u64::from(sixteenths > 0);
+                }
+                found.length_sum = sum as u128;
+            }
+            tally.imus.entry(choice.used).or_default().add(found);
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The rows of one message in one chunk, while it is being decoded.
+
+use std::ops::Range;
+
+use novatab_catalog::Record;
+use novatab_wire::BinaryFrame;
+
+use crate::binary_body::{self, BLOCK_ROWS};
+use crate::column::ColumnBuilder;
+use crate::header::{HeaderColumn, HeaderColumns};
+use crate::plan::{MessagePlan, Plan};
+
+/// Where a row's frame lies.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    /// The row's `byte_offset`.
+    pub(crate) offset: usize,
+    /// The bytes that the row accounts for. A wrapped command accounts for none, or for its whole
+    /// wrapper if that gets no row.
+    pub(crate) extent: Range<usize>,
+}
+
+impl From<Range<usize>> for Place {
+    #[inline]
+    fn from(extent: Range<usize>) -> Self {
+        Self { offset: extent.start, extent }
+    }
+}
+
+/// The body columns of one table.
+pub(crate) struct TableRows {
+    pub(crate) count: usize,
+    pub(crate) columns: Vec<ColumnBuilder>,
+    /// For a child table, each row's row in the parent table.
+    pub(crate) parents: Vec<u32>,
+    pub(crate) items: Vec<i32>,
+}
+
+impl TableRows {
+    /// Adds child rows with these item numbers, and gives the first one's row.
+    #[inline]
+    pub(crate) fn add_items(&mut self, parent: usize, items: Range<usize>) -> usize {
+        self.parents.extend(items.clone().map(|_| parent as u32));
+        self.items.extend(items.map(|item| item as i32));
+        std::mem::replace(&mut self.count, self.items.len())
+    }
+
+    /// Forgets the rows from `count` on, and what was put beyond the last row.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.count = count;
+        self.parents.truncate(count);
+        self.items.truncate(count);
+        self.columns.iter_mut().for_each(|column| column.truncate(count));
+    }
+}
+
+/// Binary frames whose columns have not been gathered yet: one field of many frames is much faster
+/// to read than many fields of one.
+struct Pending<'p> {
+    record: &'p Record,
+    header_length: usize,
+    is_long: bool,
+    first_row: usize,
+}
+
+pub(crate) struct MessageRows<'p> {
+    pub(crate) plan: &'p MessagePlan,
+    pub(crate) rows: Rows,
+    pending: Option<Pending<'p>>,
+}
+
+/// The columns of a message's tables.
+pub(crate) struct Rows {
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) lengths: Vec<u32>,
+    /// The rows whose extent does not start at their offset, and where it does.
+    pub(crate) wrappers: Vec<(usize, usize)>,
+    pub(crate) header: HeaderColumns,
+    pub(crate) tables: Vec<TableRows>,
+}
+
+impl Rows {
+    /// Adds a row to the message's own table, and gives its index.
+    #[inline]
+    pub(crate) fn add(&mut self, place: &Place) -> usize {
+        let row = self.offsets.len();
+        self.offsets.push(place.offset);
+        self.lengths.push(place.extent.len() as u32);
+        if place.extent.start != place.offset {
+            self.wrappers.push((row, place.extent.start));
+        }
+        row
+    }
+
+    /// Forgets what a text body put in `row` and its children before it turned out not to fit.
+    pub(crate) fn roll_back(&mut self, row: usize, plan: &MessagePlan) {
+        self.tables[0].truncate(row);
+        for (index, shape) in plan.body.tables.iter().enumerate().skip(1) {
+            let parent_count = self.tables[shape.parent.unwrap_or(0)].count;
+            let table = &mut self.tables[index];
+            table.truncate(
+                table.parents.partition_point(|&parent| (parent as usize) < parent_count),
+            );
+        }
+    }
+}
+
+impl<'p> MessageRows<'p> {
+    pub(crate) fn new(plan: &'p MessagePlan) -> Self {
+        let header = HeaderColumn::ALL.map(|column| {
+            ColumnBuilder::new(column.column_type(), plan.wanted_header[column as usize])
+        });
+        let tables = plan.body.tables.iter().zip(&plan.tables).map(|(shape, table)| {
+            let columns = shape.columns.iter().zip(&table.wanted_fields);
+            let columns =
+                columns.map(|(c, &is_wanted)| ColumnBuilder::new(c.column_type, is_wanted));
+            TableRows {
+                count: 0,
+                columns: columns.collect(),
+                parents: Vec::new(),
+                items: Vec::new(),
+            }
+        });
+        let rows = Rows {
+            offsets: Vec::new(),
+            lengths: Vec::new(),
+            wrappers: Vec::new(),
+            header: HeaderColumns(header),
+            tables: tables.collect(),
+        };
+        Self { plan, rows, pending: None }
+    }
+
+    /// Adds a binary frame whose body fits `record`.
+    #[inline]
+    pub(crate) fn add_binary(
+        &mut self,
+        plan: &Plan,
+        data: &[u8],
+        place: &Place,
+        frame: BinaryFrame<'_>,
+        record: &'p Record,
+    ) {
+        let header_length = frame.header_length();
+        let joins = |pending: &Pending<'_>| {
+            std::ptr::eq(pending.record, record) && pending.header_length == header_length
+        };
+        if !self.pending.as_ref().is_some_and(joins) {
+            self.flush(plan, data);
+            let first_row = self.rows.offsets.len();
+            self.pending =
+                Some(Pending { record, header_length, is_long: frame.is_long(), first_row });
+        }
+        self.rows.add(place);
+    }
+
+    /// The columns, with every earlier frame in them, to add a row by hand.
+    #[inline]
+    pub(crate) fn flushed(&mut self, plan: &Plan, data: &[u8]) -> &mut Rows {
+        if self.pending.is_some() {
+            self.flush(plan, data);
+        }
+        &mut self.rows
+    }
+
+    fn flush(&mut self, plan: &Plan, data: &[u8]) {
+        let Some(Pending { record, header_length, is_long, first_row }) = self.pending.take()
+        else {
+            return;
+        };
+        let Rows { offsets, header, tables, .. } = &mut self.rows;
+        let starts = &offsets[first_row..];
+        header.reserve_for_binary(starts.len(), is_long);
+        for &column in record.fields.iter().flat_map(|field| &field.columns) {
+            tables[0].columns[column].reserve(starts.len());
+        }
+        if header.get(HeaderColumn::Encoding).is_wanted {
+            header.get(HeaderColumn::Encoding).repeat_label(first_row..offsets.len(), "binary");
+        }
+        let mut reader = binary_body::Reader { data, tables, catalog: plan.catalog() };
+        for (index, starts) in starts.chunks(BLOCK_ROWS).enumerate() {
+            let row = first_row + index * BLOCK_ROWS;
+            header.put_binary(row, data, starts, is_long, &plan.header_labels);
+            reader.read_bodies(record, row, starts, header_length);
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! Text bodies in ASCII syntax: their fields into columns.
+
+use fast_float2::FastFloat;
+use novatab_catalog::{Field, Record, Wire};
+use novatab_wire::{Fields, parse_hex};
+
+use crate::column::ColumnBuilder;
+use crate::observations::put_packed_range;
+use crate::rows::TableRows;
+use crate::text::{
+    degrees_and_minutes, hex_bytes, integer, leading_integer, seconds_of_day, unquoted,
+};
+
+/// Why a text body does not fit a layout.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Misfit {
+    TooFewFields,
+    TooManyFields,
+    Unreadable { table: usize, column: usize },
+}
+
+#[inline]
+pub(crate) fn next_integer(fields: &mut Fields<'_>) -> Option<i64> {
+    let (value, length) = leading_integer(fields.rest()?)?;
+    fields.skip_field_of(length).map(|()| value)
+}
+
+#[inline]
+pub(crate) fn next_float<T: FastFloat>(fields: &mut Fields<'_>) -> Option<T> {
+    let (value, length) = fast_float2::parse_partial(fields.rest()?).ok()?;
+    fields.skip_field_of(length).map(|()| value)
+}
+
+/// How many text fields a field that is no block takes.
+pub(crate) fn width(field: &Field) -> usize {
+    match field.wire {
+        Wire::Padding(_) => 0,
+        Wire::Latitude | Wire::Longitude | Wire::CountedBytes | Wire::Escaped => 2,
+        _ => 1,
+    }
+}
+
+/// The text of the field that `is_it` picks, which must not come after a block.
+pub(crate) fn peek<'a, 'p>(
+    record: &'p Record,
+    body: &'a [u8],
+    is_it: impl Fn(&Field) -> bool,
+) -> Option<(&'a [u8], &'p Field)> {
+    let index = record.fields.iter().position(is_it)?;
+    let before = &record.fields[..index];
+    if before.iter().any(|field| matches!(field.wire, Wire::Block(_) | Wire::Escaped)) {
+        return None;
+    }
+    Some((Fields::new(body).nth(before.iter().map(width).sum())?, &record.fields[index]))
+}
+
+/// Whether the last field of a `body` that fits `record` would look different if it had been cut
+/// short. A number would not.
+pub(crate) fn ends_provably_whole(record: &Record, body: &[u8]) -> bool {
+    let last = body.rsplit(|&byte| byte == b',').next().unwrap_or_default();
+    match record.fields.iter().rfind(|field| width(field) > 0).map(|field| &field.wire) {
+        Some(Wire::Block(element)) => ends_provably_whole(element, body),
+        Some(Wire::Hex(size)) => last.len() == 2 * size,
+        Some(Wire::Enum(_, labels)) => labels.is_whole_label(last),
+        Some(Wire::Text(_) | Wire::String) => last.ends_with(b"\""),
+        Some(Wire::Bool) => !last.first().is_some_and(u8::is_ascii_digit),
+        Some(Wire::FixedBytes(_) | Wire::CountedBytes | Wire::PackedRange) => true,
+        _ => false,
+    }
+}
+
+/// Reads one text body.
+pub(crate) struct Reader<'a, 't> {
+    pub(crate) fields: Fields<'a>,
+    pub(crate) tables: &'t mut [TableRows],
+    /// NMEA leaves unknown values empty, and its blocks have no count.
+    pub(crate) is_nmea: bool,
+}
+
+impl Reader<'_, '_> {
+    /// Reads a whole body into `row`. On a misfit, part of it may have been put.
+    #[inline]
+    pub(crate) fn read_body(&mut self, record: &Record, row: usize) -> Result<(), Misfit> {
+        self.read_record(record, row)?;
+        self.fields.rest().map_or(Ok(()), |_| Err(Misfit::TooManyFields))
+    }
+
+    fn read_record(&mut self, record: &Record, row: usize) -> Result<(), Misfit> {
+        for field in &record.fields {
+            if matches!(field.wire, Wire::Padding(_)) {
+                continue;
+            }
+            let may_be_absent = self.is_nmea && matches!(field.wire, Wire::Block(_));
+            if self.fields.rest().is_none() && !may_be_absent {
+                return Err(Misfit::TooFewFields);
+            }
+            let unreadable =
+                || Misfit::Unreadable { table: record.table, column: field.columns[0] };
+            match &field.wire {
+                Wire::Block(element) => {
+                    let count = if self.is_nmea {
+                        self.read_groups(element, row)?
+                    } else {
+                        let count = next_integer(&mut self.fields).and_then(|n| n.try_into().ok());
+                        self.read_elements(element, row, count.ok_or_else(unreadable)?)?
+                    };
+                    self.tables[record.table].columns[field.columns[0]]
+                        .put_integer(row, count as i64);
+                }
+                Wire::Ignored => drop(self.fields.next()),
+                _ if self.is_nmea && self.skip_if_empty(field) => {}
+                _ => {
+                    let columns = &mut self.tables[record.table].columns;
+                    read_field(&mut self.fields, field, columns, row).ok_or_else(unreadable)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A false count ends with the fields, so it costs no more than the frame's length.
+    fn read_elements(
+        &mut self,
+        element: &Record,
+        parent: usize,
+        count: usize,
+    ) -> Result<usize, Misfit> {
+        for item in 0..count {
+            let row = self.tables[element.table].add_items(parent, item..item + 1);
+            self.read_record(element, row)?;
+        }
+        Ok(count)
+    }
+
+    /// Reads as many whole groups as remain, without the empty ones that pad a sentence.
+    fn read_groups(&mut self, element: &Record, parent: usize) -> Result<usize, Misfit> {
+        let group: usize = element.fields.iter().map(width).sum();
+        let mut count = 0;
+        for _ in 0..self.fields.count() / group {
+            let mut after = self.fields;
+            if after.by_ref().take(group).all(<[u8]>::is_empty) {
+                self.fields = after;
+                continue;
+            }
+            let row = self.tables[element.table].add_items(parent, count..count + 1);
+            self.read_record(element, row)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    fn skip_if_empty(&mut self, field: &Field) -> bool {
+        let is_empty = matches!(self.fields.rest(), Some([] | [b',', ..]));
+        if is_empty {
+            self.fields.nth(width(field) - 1);
+        }
+        is_empty
+    }
+}
+
+#[inline]
+fn read_field(
+    fields: &mut Fields<'_>,
+    field: &Field,
+    columns: &mut [ColumnBuilder],
+    row: usize,
+) -> Option<()> {
+    let column = &mut columns[field.columns[0]];
+    match &field.wire {
+        Wire::F32 if !column.is_wide() => column.put_float(row, next_float(fields)?),
+        Wire::F32 | Wire::F64 | Wire::Millis => column.put_double(row, next_float(fields)?),
+        Wire::Unsigned(8) => {
+            let value: u64 = str::from_utf8(fields.next()?).ok()?.parse().ok()?;
+            column.put_integer(row, value as i64);
+        }
+        Wire::Signed(size) => {
+            let fits = |value: &i64| matches!(value >> (8 * size - 1), 0 | -1);
+            column.put_integer(row, next_integer(fields).filter(fits)?);
+        }
+        Wire::Unsigned(size) => {
+            column.put_integer(row, next_integer(fields).filter(|value| value >> (8 * size) == 0)?);
+        }
+        Wire::Hex(size) => {
+            let value = i64::from(parse_hex(fields.next()?)?);
+            column.put_integer(row, Some(value).filter(|value| value >> (8 * size) == 0)?);
+        }
+        Wire::Enum(_, labels) => {
+            column.put_written(row, fields.next().filter(|text| !text.is_empty())?, Some(labels));
+        }
+        _ => read_rare_field(fields, field, columns, row)?,
+    }
+    Some(())
+}
+
+fn read_rare_field(
+    fields: &mut Fields<'_>,
+    field: &Field,
+    columns: &mut [ColumnBuilder],
+    row: usize,
+) -> Option<()> {
+    let column = &mut columns[field.columns[0]];
+    let text = fields.next()?;
+    match &field.wire {
+        Wire::Bool => {
+            let value =
+                [&b"FALSE"[..], b"TRUE", b"0", b"1"].iter().position(|word| *word == text)?;
+            column.put_integer(row, value as i64 % 2);
+        }
+        Wire::Char(_) | Wire::Text(_) | Wire::String => column.put_text(row, unquoted(text)),
+        Wire::Message => column.put_written(row, text, None),
+        Wire::FixedBytes(size) => {
+            column.put_bytes(row, &hex_bytes(text).filter(|bytes| bytes.len() == *size)?);
+        }
+        Wire::CountedBytes | Wire::Escaped => {
+            let count: usize = integer(text)?;
+            let bytes = match (count, &field.wire) {
+                (0, _) => {
+                    // An empty field may or may not follow.
+                    fields.skip_field_of(0);
+                    Vec::new()
+                }
+                (_, Wire::Escaped) => next_escaped(fields, count)?,
+                _ => hex_bytes(fields.next()?).filter(|bytes| bytes.len() == count)?,
+            };
+            column.put_bytes(row, &bytes);
+        }
+        Wire::Satellite => {
+            let (number, length) = leading_integer(text)?;
+            let channel: i16 = if length == text.len() { 0 } else { integer(&text[length..])? };
+            column.put_integer(row, u16::try_from(number).ok()?.into());
+            columns[field.columns[1]].put_integer(row, channel.into());
+        }
+        Wire::PackedRange => {
+            put_packed_range(&hex_bytes(text)?.try_into().ok()?, columns, &field.columns, row);
+        }
+        Wire::Latitude | Wire::Longitude => {
+            let sign = match (&field.wire, fields.next()?) {
+                (Wire::Latitude, b"N") | (Wire::Longitude, b"E") => 1.0,
+                (Wire::Latitude, b"S") | (Wire::Longitude, b"W") => -1.0,
+                _ => return None,
+            };
+            column.put_double(row, sign * degrees_and_minutes(text)?);
+        }
+        Wire::TimeOfDay => column.put_double(row, seconds_of_day(text)?),
+        _ => return None,
+    }
+    Some(())
+}
+
+/// Passed-through data: `count` bytes, commas included, with the unprintable ones as `\xNN`.
+fn next_escaped(fields: &mut Fields<'_>, count: usize) -> Option<Vec<u8>> {
+    let text = fields.rest()?;
+    let (mut bytes, mut rest) = (Vec::new(), text);
+    while bytes.len() < count {
+        let (byte, length) = match rest {
+            [b'\\', b'x', high, low, ..] => (parse_hex(&[*high, *low])? as u8, 4),
+            [b'\\', b'\\', ..] => (b'\\', 2),
+            _ => (*rest.first()?, 1),
+        };
+        bytes.push(byte);
+        rest = &rest[length..];
+    }
+    fields.skip_field_of(text.len() - rest.len()).map(|()| bytes)
+}

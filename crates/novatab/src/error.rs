@@ -1,0 +1,115 @@
+//! Why a run failed. Damage in a recording is no failure: it is counted in the manifest.
+
+use std::path::Path;
+use std::{fmt, io};
+
+use novatab_catalog::DefinitionError;
+use novatab_source::SourceError;
+
+/// The result of anything that can fail here.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure. It prints as one line that says where, what, and what to do next.
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// What kind of failure an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An option has a value that cannot be used.
+    InvalidOption,
+    /// A definition file is faulty.
+    InvalidDefinitions,
+    /// The input holds no NovAtel message: it is empty, a folder, or something else altogether.
+    NotARecording,
+    /// The input is a damaged wrapper or an ambiguous packet capture, or it changed during the run.
+    UnreadableInput,
+    /// The output is there already, and may not be replaced.
+    OutputExists,
+    /// Another run is writing the same output.
+    OutputBusy,
+    /// A file could not be read or written.
+    Io(io::ErrorKind),
+    /// The progress callback asked to stop.
+    Cancelled,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self { kind, message: printable(&message.to_string()) }
+    }
+
+    /// For `map_err`: `path` could not be read or written, as `action` says.
+    #[doc(hidden)]
+    pub fn io(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self {
+        move |error| {
+            let advice = match error.kind() {
+                io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                    "; free some space or choose another place, and run again"
+                }
+                io::ErrorKind::NotFound => "; check the path",
+                io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+                    "; check its permissions or choose another place"
+                }
+                _ => "",
+            };
+            let message = format!("{}: cannot be {action}: {error}{advice}", path.display());
+            Self::new(ErrorKind::Io(error.kind()), message)
+        }
+    }
+
+    pub(crate) fn option(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::InvalidOption, message)
+    }
+
+    /// What kind of failure it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn of_source(error: &SourceError) -> Self {
+        let kind = match error {
+            SourceError::NotFound { .. } => ErrorKind::Io(io::ErrorKind::NotFound),
+            SourceError::Read { error, .. } | SourceError::Spool { error, .. } => {
+                ErrorKind::Io(error.kind())
+            }
+            SourceError::InvalidFlow { .. } => ErrorKind::InvalidOption,
+            SourceError::Cancelled { .. } => ErrorKind::Cancelled,
+            _ if error.is_not_a_recording() => ErrorKind::NotARecording,
+            _ => ErrorKind::UnreadableInput,
+        };
+        Self::new(kind, error)
+    }
+
+    pub(crate) fn of_definitions(error: &DefinitionError) -> Self {
+        Self::new(ErrorKind::InvalidDefinitions, error)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// `text` with its control characters spelled out, so that nothing from a recording or a file name
+/// can steer a terminal.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::new();
+    for character in text.chars() {
+        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || reorders {
+            safe.extend(character.escape_default());
+        } else {
+            safe.push(character);
+        }
+    }
+    safe
+}

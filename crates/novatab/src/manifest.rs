@@ -1,0 +1,164 @@
+//! `manifest.json`: what a recording gave, and where every byte of it went.
+
+use std::collections::BTreeMap;
+
+use novatab_source::Source;
+use novatab_tables::{ByteCounts, FORMAT_VERSION, ImuOrigin, Tally, time};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::session::Session;
+use crate::warnings;
+
+/// The result of a run, apart from the rows. It depends on the input and the options alone.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The version of the format of the tables and of the manifest.
+    pub format_version: u32,
+    /// The recording.
+    pub source: SourceInfo,
+    /// The tables that have rows, by name.
+    pub tables: BTreeMap<String, TableInfo>,
+    /// The times that the rows span, if any is known.
+    pub time_span: Option<TimeSpan>,
+    /// Where the bytes went. They add up to the source's.
+    pub bytes: ByteCounts,
+    /// The damaged frames.
+    pub damage: Damage,
+    /// How many ranges of each kind lie outside any frame.
+    pub unparsed_ranges: BTreeMap<String, u64>,
+    /// The IMU types that were applied.
+    pub imus: Vec<AppliedImu>,
+    /// The options that shape the output.
+    pub options: Map<String, Value>,
+    /// What a user should know, one line for each kind of trouble.
+    pub warnings: Vec<String>,
+}
+
+/// The recording behind a [`Manifest`].
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SourceInfo {
+    /// Its file name, without folders.
+    pub name: String,
+    /// The length of the unwrapped stream.
+    pub bytes: u64,
+    /// The wrappers that were removed, outermost first, such as `gzip` and `pcap`.
+    pub wrappers: Vec<String>,
+    /// Whether a wrapper was cut short or lacks packets.
+    pub cut_short: bool,
+}
+
+/// One table in a [`Manifest`].
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TableInfo {
+    /// Its number of rows.
+    pub rows: u64,
+    /// Its file in the output folder, if it was written.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+}
+
+/// The earliest and latest `time_utc`, in ISO 8601. Logs that come on an event count only where no
+/// other has a time, since an ephemeris can be stamped hours before its neighbours.
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TimeSpan {
+    /// The earliest.
+    pub first: String,
+    /// The latest.
+    pub last: String,
+}
+
+/// Counts of damaged frames.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Damage {
+    /// Frames whose checksum fails.
+    pub bad_crc: u64,
+    /// Frames that are cut short.
+    pub truncated: u64,
+}
+
+/// An IMU type that was applied to rows of a table.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct AppliedImu {
+    /// The table.
+    pub table: String,
+    /// The type's label.
+    #[serde(rename = "type")]
+    pub imu_type: String,
+    /// The sample rate that was applied.
+    pub rate_hz: f64,
+    /// `--imu`, or the name of the message that gave the type: the table's own, or another.
+    pub found_in: String,
+}
+
+impl Manifest {
+    pub(crate) fn new(session: &Session, source: &Source, tally: &Tally) -> Self {
+        let count = |kind: &str| tally.unparsed.get(kind).map_or(0, |found| found.count);
+        let table = |(name, &rows): (&String, &u64)| (name.clone(), TableInfo { rows, file: None });
+        let span = |(first, last)| TimeSpan {
+            first: time::format_utc(first),
+            last: time::format_utc(last),
+        };
+        Self {
+            format_version: FORMAT_VERSION,
+            source: SourceInfo {
+                name: source.name().to_owned(),
+                bytes: source.bytes().len() as u64,
+                wrappers: source.wrappers().iter().map(|&wrapper| wrapper.to_owned()).collect(),
+                cut_short: source.is_cut_short(),
+            },
+            tables: tally.rows.iter().map(table).collect(),
+            time_span: tally.time_span().map(span),
+            bytes: tally.bytes,
+            damage: Damage { bad_crc: count("bad_crc"), truncated: count("truncated") },
+            unparsed_ranges: tally
+                .unparsed
+                .keys()
+                .map(|&kind| (kind.to_owned(), count(kind)))
+                .collect(),
+            imus: applied_imus(session, tally),
+            options: session.recorded_options(None),
+            warnings: warnings::of(session, source, tally),
+        }
+    }
+
+    /// Whether no frame was damaged or left undecoded, which is what `--strict` asks for.
+    ///
+    /// Bytes of no known kind count as damage: they are what remains of a frame without its sync.
+    pub fn is_clean(&self) -> bool {
+        self.damage == Damage { bad_crc: 0, truncated: 0 }
+            && !self.unparsed_ranges.contains_key("unknown")
+            && !self.tables.contains_key(novatab_tables::UNDECODED)
+            && !self.source.cut_short
+    }
+
+    /// The text of `manifest.json`.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a manifest has only string keys") + "\n"
+    }
+}
+
+fn applied_imus(session: &Session, tally: &Tally) -> Vec<AppliedImu> {
+    let catalog = session.catalog();
+    let name = |message: usize| catalog.messages()[message].name.clone();
+    let applied = tally.imus.keys().filter_map(|used| {
+        let model = catalog.imu(used.imu?)?;
+        Some(AppliedImu {
+            table: name(used.message),
+            imu_type: model.name.clone(),
+            rate_hz: session.table_options.imu_rate_hz.unwrap_or(model.rate_hz),
+            found_in: match used.origin {
+                ImuOrigin::Option => "--imu".into(),
+                ImuOrigin::Message(message) => name(message),
+                ImuOrigin::Row | ImuOrigin::Nowhere => name(used.message),
+            },
+        })
+    });
+    applied.filter(|imu| tally.rows.contains_key(&imu.table)).collect()
+}

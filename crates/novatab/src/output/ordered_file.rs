@@ -1,0 +1,73 @@
+//! A file whose parts are made on any thread and in any order, and appended in order.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use crate::jobs::{Claim, lock};
+use crate::{Error, Result};
+
+/// A piece of a file.
+pub(crate) trait Part: Send {
+    /// What the parts of one file share.
+    type State: Default + Send;
+
+    fn append_to(self, file: &mut File, state: &mut Self::State) -> io::Result<()>;
+}
+
+pub(crate) struct OrderedFile<P: Part> {
+    path: PathBuf,
+    queue: Mutex<Queue<P>>,
+}
+
+struct Queue<P: Part> {
+    next: usize,
+    early: BTreeMap<usize, (P, Claim)>,
+    /// Whoever has taken it is writing.
+    state: Option<P::State>,
+    has_failed: bool,
+}
+
+impl<P: Part> OrderedFile<P> {
+    pub(crate) fn new(path: PathBuf) -> Self {
+        let queue = Queue {
+            next: 0,
+            early: BTreeMap::new(),
+            state: Some(P::State::default()),
+            has_failed: false,
+        };
+        Self { path, queue: Mutex::new(queue) }
+    }
+
+    /// Hands in part `number`, counted from 0. No thread waits for another: one that finds the
+    /// file busy or an earlier part missing leaves its part for the thread that comes to it.
+    pub(crate) fn hand_in(&self, number: usize, part: P, claim: Claim) -> Result<()> {
+        let mut queue = lock(&self.queue);
+        if queue.has_failed {
+            return Ok(());
+        }
+        queue.early.insert(number, (part, claim));
+        let Some(mut state) = queue.state.take() else { return Ok(()) };
+        while let Some((part, claim)) = {
+            let next = queue.next;
+            queue.early.remove(&next)
+        } {
+            drop(queue);
+            // Opening it for each part keeps a run with hundreds of tables within the file limit.
+            let file = File::options().append(true).create(true).open(&self.path);
+            let written = file.and_then(|mut file| part.append_to(&mut file, &mut state));
+            drop(claim);
+            queue = lock(&self.queue);
+            queue.next += 1;
+            if let Err(error) = written {
+                queue.has_failed = true;
+                queue.early.clear();
+                return Err(Error::io("written", &self.path)(error));
+            }
+        }
+        queue.state = Some(state);
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! Tables as Parquet.
+//!
+//! The `parquet` crate writes the page headers, the schema and the footer. The values are encoded
+//! here, a whole column of a row group at a time, because that is where a conversion's time goes:
+//! its general writer takes several times as long (see `docs/performance.md`).
+
+mod bits;
+mod column;
+mod compress;
+mod dictionary;
+mod file;
+mod values;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use novatab_tables::{Finished, Table, push_compacting, varying_bytes};
+
+pub(crate) use self::file::CREATOR;
+use self::file::RowGroup;
+use crate::jobs::Jobs;
+use crate::output::OrderedFile;
+use crate::pipeline::EPOCH;
+use crate::{Compression, WriteOptions};
+
+const MAX_GROUP_ROWS: usize = 1 << 16;
+/// Wide tables and long strings make for fewer rows: each of the two may take this much.
+const MAX_GROUP_BYTES: usize = 16 << 20;
+/// What all tables together may hold before the largest is written early.
+const MAX_HELD_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Copy)]
+struct Settings {
+    compression: Compression,
+    /// Whether only plain and dictionary encodings may be used.
+    is_compatible: bool,
+}
+
+/// Cuts the tables into row groups. Where it cuts depends on the rows alone, not on the chunks.
+pub(crate) struct Writer<'a> {
+    folder: &'a Path,
+    settings: Settings,
+    input_length: usize,
+    tables: BTreeMap<String, OpenTable>,
+}
+
+struct OpenTable {
+    table: Arc<Table>,
+    file: Arc<OrderedFile<RowGroup>>,
+    settings: Settings,
+    groups: usize,
+    /// The memory that a row takes, without its strings.
+    row_width: usize,
+    held: Vec<RecordBatch>,
+    held_rows: usize,
+    held_varying_bytes: usize,
+}
+
+impl<'a> Writer<'a> {
+    pub(crate) fn new(folder: &'a Path, options: &WriteOptions, input_length: usize) -> Self {
+        let settings =
+            Settings { compression: options.codec(), is_compatible: options.parquet_compat };
+        Self { folder, settings, input_length, tables: BTreeMap::new() }
+    }
+
+    /// Takes the next chunk. The last one closes the files.
+    pub(crate) fn append(&mut self, chunk: Finished, jobs: &Jobs<'_, '_>) {
+        for batch in chunk.batches {
+            let open = || OpenTable::new(batch.table.clone(), self.folder, self.settings);
+            self.tables
+                .entry(batch.table.name.clone())
+                .or_insert_with(open)
+                .append(batch.rows, jobs);
+        }
+        if chunk.range.end == self.input_length {
+            let mut tables: Vec<_> = self.tables.values_mut().collect();
+            tables.sort_by_key(|table| std::cmp::Reverse(table.held_bytes()));
+            tables.into_iter().for_each(|table| table.write_group(true, jobs));
+        } else if chunk.range.end.is_multiple_of(EPOCH) {
+            while self.tables.values().map(OpenTable::held_bytes).sum::<usize>() > MAX_HELD_BYTES
+                && let Some(largest) =
+                    self.tables.values_mut().max_by_key(|table| table.held_bytes())
+            {
+                largest.write_group(false, jobs);
+            }
+        }
+    }
+}
+
+impl OpenTable {
+    fn new(table: Arc<Table>, folder: &Path, settings: Settings) -> Self {
+        let widths = table
+            .schema
+            .fields()
+            .iter()
+            .map(|field| field.data_type().primitive_width().unwrap_or(4));
+        Self {
+            file: Arc::new(OrderedFile::new(folder.join(format!("{}.parquet", table.name)))),
+            row_width: widths.sum(),
+            table,
+            settings,
+            groups: 0,
+            held: Vec::new(),
+            held_rows: 0,
+            held_varying_bytes: 0,
+        }
+    }
+
+    fn held_bytes(&self) -> usize {
+        self.held_rows * self.row_width + self.held_varying_bytes
+    }
+
+    fn append(&mut self, mut batch: RecordBatch, jobs: &Jobs<'_, '_>) {
+        let max_rows = MAX_GROUP_ROWS.min(MAX_GROUP_BYTES / self.row_width);
+        loop {
+            let is_too_long = |rows: usize| {
+                self.held_varying_bytes + varying_bytes(&batch, 0..rows) >= MAX_GROUP_BYTES
+            };
+            let mut rows = batch.num_rows().min(max_rows - self.held_rows);
+            if is_too_long(rows) {
+                rows = (1..rows).find(|&rows| is_too_long(rows)).unwrap_or(rows);
+            }
+            self.held_rows += rows;
+            self.held_varying_bytes += varying_bytes(&batch, 0..rows);
+            let rest =
+                (rows < batch.num_rows()).then(|| batch.slice(rows, batch.num_rows() - rows));
+            push_compacting(
+                &mut self.held,
+                if rest.is_some() { batch.slice(0, rows) } else { batch },
+            );
+            if self.held_rows == max_rows || self.held_varying_bytes >= MAX_GROUP_BYTES {
+                self.write_group(false, jobs);
+            }
+            let Some(rest) = rest else { return };
+            batch = rest;
+        }
+    }
+
+    fn write_group(&mut self, is_last: bool, jobs: &Jobs<'_, '_>) {
+        let (table, file, settings, number) =
+            (self.table.clone(), self.file.clone(), self.settings, self.groups);
+        let (bytes, batches) = (self.held_bytes(), std::mem::take(&mut self.held));
+        jobs.spawn(bytes, move |claim| {
+            file.hand_in(number, RowGroup::encode(table, batches, settings, is_last), claim)
+        });
+        self.groups += 1;
+        (self.held_rows, self.held_varying_bytes) = (0, 0);
+    }
+}

@@ -1,0 +1,192 @@
+//! Parquet's bit-level encodings: bit packing, the run-length hybrid, deltas and byte planes.
+
+/// The bits of a 4-byte or 8-byte value, whatever they mean.
+pub(super) trait Word: arrow_buffer::ArrowNativeType + Ord + Into<u64> {
+    const BYTES: usize;
+    type Signed: Copy + Ord + Default + Into<i64>;
+
+    fn difference(self, earlier: Self) -> Self::Signed;
+    /// How far `difference` lies above `least`.
+    fn excess(difference: Self::Signed, least: Self::Signed) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn pack(values: &[Self; GROUP], width: u32, out: &mut Vec<u8>);
+}
+
+/// How many values are packed together. They fill whole 32-bit words at any width.
+pub(super) const GROUP: usize = 32;
+/// The values that share a least difference. Some readers take no other size.
+const DELTA_BLOCK: usize = 128;
+
+macro_rules! word {
+    ($unsigned:ty, $signed:ty) => {
+        impl Word for $unsigned {
+            const BYTES: usize = size_of::<Self>();
+            type Signed = $signed;
+
+            #[inline]
+            fn difference(self, earlier: Self) -> $signed {
+                self.wrapping_sub(earlier) as $signed
+            }
+
+            #[inline]
+            fn excess(difference: $signed, least: $signed) -> Self {
+                difference.wrapping_sub(least) as Self
+            }
+
+            #[inline]
+            fn or(self, other: Self) -> Self {
+                self | other
+            }
+
+            #[inline]
+            fn pack(values: &[Self; GROUP], width: u32, out: &mut Vec<u8>) {
+                if width <= 32 {
+                    pack_narrow(&values.map(|value| value as u32), width, out);
+                } else {
+                    pack_wide(&values.map(u64::from), width, out);
+                }
+            }
+        }
+    };
+}
+word!(u32, i32);
+word!(u64, i64);
+
+/// With the width a constant, the compiler turns the loop into a fixed sequence of shifts.
+fn pack_narrow(values: &[u32; GROUP], width: u32, out: &mut Vec<u8>) {
+    fn pack<const WIDTH: usize>(values: &[u32; GROUP], out: &mut Vec<u8>) {
+        let mut words = [0u32; GROUP + 1];
+        macro_rules! place {
+            ($($index:literal)*) => {$(
+                let (word, shift) = ($index * WIDTH / 32, $index * WIDTH % 32);
+                words[word] |= values[$index] << shift;
+                if shift + WIDTH > 32 {
+                    words[word + 1] = values[$index] >> (32 - shift);
+                }
+            )*};
+        }
+        place!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
+        words[0] |= values[0];
+        out.extend_from_slice(words.map(u32::to_le_bytes)[..WIDTH].as_flattened());
+    }
+    macro_rules! by_width {
+        ($($width:literal)*) => {
+            match width {
+                $($width => pack::<$width>(values, out),)*
+                _ => {}
+            }
+        };
+    }
+    by_width!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32);
+}
+
+fn pack_wide(values: &[u64; GROUP], width: u32, out: &mut Vec<u8>) {
+    let (mut pending, mut filled) = (0u128, 0);
+    for &value in values {
+        pending |= u128::from(value) << filled;
+        filled += width;
+        while filled >= 32 {
+            out.extend((pending as u32).to_le_bytes());
+            (pending, filled) = (pending >> 32, filled - 32);
+        }
+    }
+}
+
+pub(super) fn put_varint(mut value: u64, out: &mut Vec<u8>) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+fn put_zigzag(value: i64, out: &mut Vec<u8>) {
+    put_varint(((value << 1) ^ (value >> 63)) as u64, out);
+}
+
+/// A run of the hybrid encoding: `value`, `count` times.
+pub(super) fn put_run(value: u32, count: usize, width: u32, out: &mut Vec<u8>) {
+    put_varint((count as u64) << 1, out);
+    out.extend_from_slice(&value.to_le_bytes()[..width.div_ceil(8) as usize]);
+}
+
+/// The hybrid encoding: stretches of groups that hold one value become runs, the rest is packed.
+pub(super) fn put_hybrid(values: &[u32], width: u32, out: &mut Vec<u8>) {
+    let (groups, rest) = values.as_chunks::<GROUP>();
+    let only_value = |group: &[u32; GROUP]| {
+        (group.iter().fold(0, |differs, value| differs | (value ^ group[0])) == 0)
+            .then_some(group[0])
+    };
+    let mut groups = groups;
+    while let Some(first) = groups.first() {
+        let kind = only_value(first);
+        let count = groups.iter().take_while(|group| only_value(group) == kind).count();
+        match kind {
+            Some(value) => put_run(value, count * GROUP, width, out),
+            None => {
+                put_varint(((count * GROUP / 8) << 1 | 1) as u64, out);
+                groups[..count].iter().for_each(|group| pack_narrow(group, width, out));
+            }
+        }
+        groups = &groups[count..];
+    }
+    rest.chunk_by(u32::eq).for_each(|run| put_run(run[0], run.len(), width, out));
+}
+
+/// `DELTA_BINARY_PACKED`. `values` must not be empty.
+pub(super) fn put_deltas<W: Word>(values: &[W], out: &mut Vec<u8>) {
+    for number in [DELTA_BLOCK, DELTA_BLOCK / GROUP, values.len()] {
+        put_varint(number as u64, out);
+    }
+    put_zigzag(values[0].difference(W::default()).into(), out);
+    let mut differences = [W::Signed::default(); DELTA_BLOCK];
+    for (later, earlier) in values[1..].chunks(DELTA_BLOCK).zip(values.chunks(DELTA_BLOCK)) {
+        for ((difference, later), earlier) in differences.iter_mut().zip(later).zip(earlier) {
+            *difference = later.difference(*earlier);
+        }
+        let least = differences[..later.len()].iter().copied().min().unwrap_or_default();
+        differences[later.len()..].fill(least);
+        put_zigzag(least.into(), out);
+        let widths_at = out.len();
+        out.extend([0; DELTA_BLOCK / GROUP]);
+        for (index, group) in differences.as_chunks::<GROUP>().0.iter().enumerate() {
+            let excesses = group.map(|difference| W::excess(difference, least));
+            let all_bits: u64 = excesses.iter().copied().fold(W::default(), W::or).into();
+            let width = u64::BITS - all_bits.leading_zeros();
+            out[widths_at + index] = width as u8;
+            W::pack(&excesses, width, out);
+        }
+    }
+}
+
+/// `PLAIN`.
+pub(super) fn put_plain<W: Word>(values: &[W], out: &mut Vec<u8>) {
+    out.reserve(size_of_val(values));
+    for &value in values {
+        out.extend_from_slice(&value.into().to_le_bytes()[..W::BYTES]);
+    }
+}
+
+/// `BYTE_STREAM_SPLIT`: every value's lowest byte, then every value's next, and so on.
+pub(super) fn put_planes<W: Word>(values: &[W], out: &mut Vec<u8>) {
+    const BLOCK: usize = 256;
+    let start = out.len();
+    out.resize(start + size_of_val(values), 0);
+    let planes = &mut out[start..];
+    let mut halves = [0u32; BLOCK];
+    for (block, values_of_block) in values.chunks(BLOCK).enumerate() {
+        // Narrowing in two steps is what compilers vectorise well.
+        for half in 0..W::BYTES / 4 {
+            for (narrow, &value) in halves.iter_mut().zip(values_of_block) {
+                *narrow = (value.into() >> (32 * half)) as u32;
+            }
+            for byte in 0..4 {
+                let plane = &mut planes[(4 * half + byte) * values.len() + block * BLOCK..]
+                    [..values_of_block.len()];
+                for (target, narrow) in plane.iter_mut().zip(&halves) {
+                    *target = (narrow >> (8 * byte)) as u8;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Row groups and the footer.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use novatab_tables::{FORMAT_VERSION, Table};
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter, encode_arrow_schema};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::{
+    FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataWriter, RowGroupMetaData,
+};
+
+use super::Settings;
+use super::column::{ColumnChunk, with_encoder};
+use crate::output::Part;
+
+/// How every footer's `created_by` starts.
+pub(crate) const CREATOR: &str = "novatab version ";
+const MAGIC: &[u8] = b"PAR1";
+
+/// The encoded columns of some rows.
+pub(super) struct RowGroup {
+    table: Arc<Table>,
+    settings: Settings,
+    bytes: Vec<u8>,
+    summary: Result<GroupSummary, ParquetError>,
+    is_last: bool,
+}
+
+/// What the footer says of a row group, in less memory than the `parquet` crate's form.
+pub(super) struct GroupSummary {
+    rows: usize,
+    columns: Vec<ColumnChunk>,
+}
+
+impl RowGroup {
+    /// The last group may have no rows.
+    pub(super) fn encode(
+        table: Arc<Table>,
+        batches: Vec<RecordBatch>,
+        settings: Settings,
+        is_last: bool,
+    ) -> Self {
+        let rows = batches.iter().map(RecordBatch::num_rows).sum();
+        let mut bytes = Vec::with_capacity(rows * table.columns.len() * 4);
+        let columns = with_encoder(|encoder| {
+            let columns = table.schema.fields().iter().enumerate().filter(|_| rows > 0);
+            let encoded = columns.map(|(index, field)| {
+                let arrays: Vec<_> = batches.iter().map(|batch| batch.column(index)).collect();
+                encoder.encode(field, &arrays, settings, &mut bytes)
+            });
+            encoded.collect::<Result<_, _>>()
+        });
+        let summary = columns.map(|columns| GroupSummary { rows, columns });
+        Self { table, settings, bytes, summary, is_last }
+    }
+}
+
+impl Part for RowGroup {
+    type State = Vec<GroupSummary>;
+
+    fn append_to(self, file: &mut File, groups: &mut Self::State) -> io::Result<()> {
+        if groups.is_empty() {
+            file.write_all(MAGIC)?;
+        }
+        groups.extend(Some(self.summary?).filter(|group| group.rows > 0));
+        file.write_all(&self.bytes)?;
+        if self.is_last {
+            file.write_all(&footer(&self.table, std::mem::take(groups), self.settings)?)?;
+        }
+        Ok(())
+    }
+}
+
+fn footer(
+    table: &Table,
+    groups: Vec<GroupSummary>,
+    settings: Settings,
+) -> Result<Vec<u8>, ParquetError> {
+    let schema = Arc::new(ArrowSchemaConverter::new().convert(&table.schema)?);
+    let rows = groups.iter().map(|group| group.rows as i64).sum();
+    let mut offset = MAGIC.len() as i64;
+    let mut row_groups = Vec::new();
+    for group in groups {
+        let builder = RowGroupMetaData::builder(schema.clone()).set_file_offset(offset);
+        let columns = group.columns.into_iter().zip(schema.columns());
+        let columns = columns.map(|(chunk, column)| {
+            chunk.metadata(column.clone(), group.rows, settings, &mut offset)
+        });
+        let columns = columns.collect::<Result<Vec<_>, _>>()?;
+        let size = columns.iter().map(|column| column.uncompressed_size()).sum();
+        let builder = builder.set_num_rows(group.rows as i64).set_total_byte_size(size);
+        row_groups.push(builder.set_column_metadata(columns).build()?);
+    }
+    let keys = vec![
+        KeyValue::new("novatab_format_version".into(), FORMAT_VERSION.to_string()),
+        KeyValue::new(ARROW_SCHEMA_META_KEY.into(), encode_arrow_schema(&table.schema)),
+    ];
+    let created_by = format!("{CREATOR}{} (build release)", env!("CARGO_PKG_VERSION"));
+    let version = if settings.is_compatible { 1 } else { 2 };
+    let metadata = FileMetaData::new(version, rows, Some(created_by), Some(keys), schema, None);
+    let mut bytes = Vec::new();
+    ParquetMetaDataWriter::new(&mut bytes, &ParquetMetaData::new(metadata, row_groups)).finish()?;
+    use_type_defined_order(&mut bytes, table.columns.len());
+    Ok(bytes)
+}
+
+/// The `parquet` crate declares floats to be in IEEE 754 total order, with no way to choose. Most
+/// readers do not know that order yet, and ignore the statistics or refuse the file. Ours hold in
+/// the older order too, so the declarations, which end the footer, are changed to that.
+fn use_type_defined_order(footer: &mut [u8], columns: usize) {
+    const TOTAL_ORDER: [u8; 3] = [0x2C, 0, 0];
+    const TYPE_DEFINED_ORDER: [u8; 3] = [0x1C, 0, 0];
+    // After them come the structure's end, the footer's length and the magic number.
+    let end = footer.len() - 1 - 4 - MAGIC.len();
+    let (orders, _) = footer[end - 3 * columns..end].as_chunks_mut();
+    if orders.iter().all(|order| [TOTAL_ORDER, TYPE_DEFINED_ORDER].contains(order)) {
+        orders.fill(TYPE_DEFINED_ORDER);
+    }
+}

@@ -1,0 +1,330 @@
+//! The values of a column chunk, in the encoding that suits them.
+
+use std::collections::HashMap;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int32Type;
+use arrow_array::{Array, ArrayRef};
+use arrow_buffer::{BooleanBufferBuilder, ScalarBuffer};
+use arrow_schema::{DataType, Field};
+use parquet::basic::Encoding;
+
+use super::Settings;
+use super::bits::{self, Word};
+use super::dictionary::Dictionary;
+
+/// Integers with more different values than this are smaller and faster as deltas.
+const MAX_INTEGER_DICTIONARY: usize = 64;
+/// A dictionary of floats or strings may have one entry for this many rows.
+const ROWS_PER_ENTRY: usize = 8;
+/// Longer strings are left out of the statistics.
+const MAX_STATISTIC_LENGTH: usize = 64;
+
+/// The least and the greatest value.
+pub(super) enum Bounds {
+    /// Their bits.
+    Numbers(u64, u64),
+    Strings(Box<[Vec<u8>; 2]>),
+}
+
+/// What was appended to the data page.
+pub(super) struct Encoded {
+    /// `None` for indices into the dictionary page.
+    pub(super) encoding: Option<Encoding>,
+    pub(super) dictionary_length: usize,
+    /// The number and length of the byte planes that end the page.
+    pub(super) planes: (usize, usize),
+    pub(super) bounds: Option<Bounds>,
+}
+
+impl Encoded {
+    fn new(encoding: Encoding) -> Self {
+        Self { encoding: Some(encoding), dictionary_length: 0, planes: (0, 0), bounds: None }
+    }
+
+    fn indexed(dictionary_length: usize) -> Self {
+        Self { encoding: None, dictionary_length, planes: (0, 0), bounds: None }
+    }
+}
+
+/// The two pages of a column chunk, and buffers that are used again for each.
+#[derive(Default)]
+pub(super) struct Pages {
+    pub(super) data: Vec<u8>,
+    pub(super) dictionary: Vec<u8>,
+    narrow: Vec<u32>,
+    wide: Vec<u64>,
+    indices: Vec<u32>,
+    table: Dictionary,
+}
+
+impl Pages {
+    /// Appends the values of `arrays` that are not null.
+    pub(super) fn put_values(
+        &mut self,
+        field: &Field,
+        arrays: &[&ArrayRef],
+        settings: Settings,
+    ) -> Encoded {
+        self.dictionary.clear();
+        if arrays.iter().all(|array| array.null_count() == array.len()) {
+            return Encoded::new(Encoding::PLAIN);
+        }
+        match (field.data_type(), field.data_type().primitive_width()) {
+            (_, Some(4)) => {
+                let mut buffer = std::mem::take(&mut self.narrow);
+                let encoded = self.put_numbers(field, arrays, settings, &mut buffer);
+                self.narrow = buffer;
+                encoded
+            }
+            (_, Some(_)) => {
+                let mut buffer = std::mem::take(&mut self.wide);
+                let encoded = self.put_numbers(field, arrays, settings, &mut buffer);
+                self.wide = buffer;
+                encoded
+            }
+            (DataType::Boolean, _) => self.put_booleans(arrays),
+            (DataType::Dictionary(..), _) => self.put_labels(arrays),
+            _ => self.put_byte_arrays(arrays),
+        }
+    }
+
+    fn put_numbers<W: Word>(
+        &mut self,
+        field: &Field,
+        arrays: &[&ArrayRef],
+        settings: Settings,
+        values: &mut Vec<W>,
+    ) -> Encoded {
+        let parts: Vec<_> = arrays.iter().map(|array| words::<W>(array)).collect();
+        let count = arrays.iter().map(|array| array.len() - array.null_count()).sum();
+        let valid = || {
+            arrays.iter().zip(&parts).flat_map(|(array, part)| valid_slices(array.as_ref(), part))
+        };
+        let first = valid().next().map_or(W::default(), |slice| slice[0]);
+        let data_type = field.data_type();
+        // Comparing a slice with itself, shifted by one, is as fast as memory.
+        if valid().all(|slice| {
+            slice[0] == first && as_bytes(&slice[1..]) == as_bytes(&slice[..slice.len() - 1])
+        }) {
+            bits::put_plain(&[first], &mut self.dictionary);
+            self.put_only_index(count);
+            return Encoded {
+                bounds: bounds(data_type, [first.into()].into_iter()),
+                ..Encoded::indexed(1)
+            };
+        }
+        values.clear();
+        valid().for_each(|slice| values.extend_from_slice(slice));
+
+        let is_float = data_type.is_floating();
+        let limit = if is_float || settings.is_compatible {
+            count / ROWS_PER_ENTRY
+        } else {
+            MAX_INTEGER_DICTIONARY.min(count / ROWS_PER_ENTRY)
+        };
+        if self.table.build(values, limit, &mut self.indices) {
+            let entries = &self.table.values;
+            entries.iter().for_each(|entry| {
+                self.dictionary.extend_from_slice(&entry.to_le_bytes()[..W::BYTES])
+            });
+            let encoded = Encoded {
+                bounds: bounds(data_type, entries.iter().copied()),
+                ..Encoded::indexed(entries.len())
+            };
+            self.put_indices(encoded.dictionary_length);
+            return encoded;
+        }
+        let mut encoded = if settings.is_compatible {
+            bits::put_plain(values, &mut self.data);
+            Encoded::new(Encoding::PLAIN)
+        } else if is_float {
+            bits::put_planes(values, &mut self.data);
+            Encoded { planes: (W::BYTES, count), ..Encoded::new(Encoding::BYTE_STREAM_SPLIT) }
+        } else {
+            bits::put_deltas(values, &mut self.data);
+            Encoded::new(Encoding::DELTA_BINARY_PACKED)
+        };
+        if is_searched_by(field.name()) {
+            encoded.bounds = bounds(data_type, values.iter().map(|&value| value.into()));
+        }
+        encoded
+    }
+
+    fn put_only_index(&mut self, count: usize) {
+        self.data.push(1);
+        bits::put_run(0, count, 1, &mut self.data);
+    }
+
+    fn put_indices(&mut self, dictionary_length: usize) {
+        let width = dictionary_length.next_power_of_two().trailing_zeros().max(1);
+        self.data.push(width as u8);
+        bits::put_hybrid(&self.indices, width, &mut self.data);
+    }
+
+    fn put_booleans(&mut self, arrays: &[&ArrayRef]) -> Encoded {
+        let mut values = BooleanBufferBuilder::new(0);
+        for array in arrays.iter().map(|array| array.as_boolean()) {
+            match array.nulls() {
+                None => values.append_buffer(array.values()),
+                Some(_) => array.iter().flatten().for_each(|value| values.append(value)),
+            }
+        }
+        put_bitmap(&values, &mut self.data);
+        Encoded::new(Encoding::PLAIN)
+    }
+
+    /// Each batch has a dictionary of its own. The chunk's lists the labels in order of first use.
+    fn put_labels(&mut self, arrays: &[&ArrayRef]) -> Encoded {
+        let mut entries = Entries::default();
+        self.indices.clear();
+        for array in arrays.iter().map(|array| array.as_dictionary::<Int32Type>()) {
+            let labels = array.values().as_string::<i32>();
+            let mut known = vec![None; labels.len()];
+            let mut index_of = |key: i32| {
+                *known[key as usize]
+                    .get_or_insert_with(|| entries.index_of(labels.value(key as usize).as_bytes()))
+            };
+            for keys in valid_slices(array, array.keys().values()) {
+                if labels.len() == 1 {
+                    self.indices.resize(self.indices.len() + keys.len(), index_of(0));
+                } else {
+                    self.indices.extend(keys.iter().map(|&key| index_of(key)));
+                }
+            }
+        }
+        self.put_entries(&entries)
+    }
+
+    fn put_byte_arrays(&mut self, arrays: &[&ArrayRef]) -> Encoded {
+        let mut values = Vec::<&[u8]>::new();
+        for array in arrays {
+            match array.as_string_opt::<i32>() {
+                Some(strings) => values.extend(strings.iter().flatten().map(str::as_bytes)),
+                None => values.extend(array.as_binary::<i32>().iter().flatten()),
+            }
+        }
+        if arrays[0].data_type() == &DataType::Utf8 {
+            let mut entries = Entries::default();
+            self.indices.clear();
+            // Short strings are faster to compare than to hash.
+            for run in values.chunk_by(|a, b| a.iter().eq(b.iter())) {
+                self.indices.resize(self.indices.len() + run.len(), entries.index_of(run[0]));
+            }
+            if entries.list.len() <= values.len() / ROWS_PER_ENTRY {
+                return self.put_entries(&entries);
+            }
+        }
+        put_with_lengths(&values, &mut self.data);
+        Encoded::new(Encoding::PLAIN)
+    }
+
+    fn put_entries(&mut self, entries: &Entries<'_>) -> Encoded {
+        put_with_lengths(&entries.list, &mut self.dictionary);
+        self.put_indices(entries.list.len());
+        let ends = entries.list.iter().min().zip(entries.list.iter().max());
+        let ends = ends
+            .filter(|(least, greatest)| least.len().max(greatest.len()) <= MAX_STATISTIC_LENGTH);
+        let bounds = ends.map(|(least, greatest)| {
+            Bounds::Strings(Box::new([least.to_vec(), greatest.to_vec()]))
+        });
+        Encoded { bounds, ..Encoded::indexed(entries.list.len()) }
+    }
+}
+
+#[derive(Default)]
+struct Entries<'a> {
+    list: Vec<&'a [u8]>,
+    indices: HashMap<&'a [u8], u32>,
+}
+
+impl<'a> Entries<'a> {
+    fn index_of(&mut self, entry: &'a [u8]) -> u32 {
+        *self.indices.entry(entry).or_insert_with(|| {
+            self.list.push(entry);
+            self.list.len() as u32 - 1
+        })
+    }
+}
+
+fn put_with_lengths(values: &[&[u8]], out: &mut Vec<u8>) {
+    for value in values {
+        out.extend((value.len() as u32).to_le_bytes());
+        out.extend_from_slice(value);
+    }
+}
+
+/// Appends whole bytes, with the bits past the last value cleared: they depend on the chunks.
+pub(super) fn put_bitmap(bits: &BooleanBufferBuilder, out: &mut Vec<u8>) {
+    out.extend_from_slice(&bits.as_slice()[..bits.len().div_ceil(8)]);
+    if let Some(last) = out.last_mut().filter(|_| !bits.len().is_multiple_of(8)) {
+        *last &= (1 << (bits.len() % 8)) - 1;
+    }
+}
+
+fn as_bytes<W: Word>(values: &[W]) -> &[u8] {
+    arrow_buffer::ToByteSlice::to_byte_slice(values)
+}
+
+/// The values of a numeric array as plain bits.
+fn words<W: Word>(array: &ArrayRef) -> ScalarBuffer<W> {
+    let data = array.to_data();
+    ScalarBuffer::new(data.buffers()[0].clone(), data.offset(), data.len())
+}
+
+/// The stretches of `values`, none of them empty, in which `array` is not null.
+fn valid_slices<'a, T>(array: &'a dyn Array, values: &'a [T]) -> impl Iterator<Item = &'a [T]> {
+    let with_nulls = array.nulls().into_iter().flat_map(|nulls| nulls.valid_slices());
+    let whole = array.nulls().is_none().then_some((0, values.len()));
+    with_nulls.chain(whole).map(|(start, end)| &values[start..end])
+}
+
+/// Whether queries select rows by this column, so that its bounds let readers skip row groups.
+/// Those of measurements would cost time and skip nothing.
+fn is_searched_by(name: &str) -> bool {
+    const TIMES: [&str; 4] = ["byte_offset", "time_utc", "gps_week", "gps_seconds"];
+    const POSITIONS: [&str; 7] = [
+        "latitude_deg",
+        "longitude_deg",
+        "northing_m",
+        "easting_m",
+        "height_msl_m",
+        "height_ellipsoid_m",
+        "position_",
+    ];
+    TIMES.contains(&name)
+        || (POSITIONS.iter().any(|start| name.starts_with(start)) && !name.ends_with("_m2"))
+}
+
+/// The bounds of values of `data_type`, given and returned as bits. There are none with a NaN.
+fn bounds(data_type: &DataType, values: impl Iterator<Item = u64>) -> Option<Bounds> {
+    fn ends<T: Copy + PartialOrd>(mut values: impl Iterator<Item = T>) -> Option<(T, T)> {
+        let first = values.next()?;
+        let mut is_ordered = first.partial_cmp(&first).is_some();
+        let ends = values.fold((first, first), |(least, greatest), value| {
+            is_ordered &= value.partial_cmp(&value).is_some();
+            (
+                if value < least { value } else { least },
+                if value > greatest { value } else { greatest },
+            )
+        });
+        is_ordered.then_some(ends)
+    }
+    // The format asks for -0 as a least and +0 as a greatest value.
+    let (least, greatest) = match data_type {
+        DataType::Float64 => {
+            let (least, greatest) = ends(values.map(f64::from_bits))?;
+            ((-(0.0 - least)).to_bits(), (greatest + 0.0).to_bits())
+        }
+        DataType::Float32 => {
+            let (least, greatest) = ends(values.map(|bits| f32::from_bits(bits as u32)))?;
+            ((-(0.0 - least)).to_bits().into(), (greatest + 0.0).to_bits().into())
+        }
+        DataType::UInt32 | DataType::UInt64 => ends(values)?,
+        DataType::Int32 => {
+            ends(values.map(|bits| bits as i32)).map(|(a, b)| (a as u64, b as u64))?
+        }
+        _ => ends(values.map(|bits| bits as i64)).map(|(a, b)| (a as u64, b as u64))?,
+    };
+    Some(Bounds::Numbers(least, greatest))
+}

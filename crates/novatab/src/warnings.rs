@@ -1,0 +1,231 @@
+//! Warnings: one line for each kind of trouble, however often it occurred.
+
+use novatab_catalog::{Catalog, ImuModel, Role};
+use novatab_source::Source;
+use novatab_tables::{ImuTally, ImuUse, Occurrences, RateProblem, Tally, UNDECODED, UNLISTED_IMU};
+
+use crate::error::printable;
+use crate::session::Session;
+
+/// Standard gravity, in m/s².
+pub const GRAVITY: f64 = 9.806_65;
+/// A mean acceleration further than this share from gravity means a wrong type or rate. The
+/// closest rates of one scale, 100 and 125 Hz, are 20% apart.
+pub const FAR_FROM_GRAVITY: f64 = 0.12;
+/// A type is suggested if it brings the mean acceleration this near to gravity.
+const NEAR_GRAVITY: f64 = 0.05;
+const MAX_NAMES_LISTED: usize = 8;
+
+pub(crate) fn of(session: &Session, source: &Source, tally: &Tally) -> Vec<String> {
+    let mut warnings = source.warnings().to_vec();
+    warnings.extend(damage(source, tally));
+    warnings.extend(undecoded(tally));
+    warnings.extend(imu_warnings(session, tally));
+    warnings.extend(missing_rows(session, tally));
+    warnings.iter().map(|warning| printable(warning)).collect()
+}
+
+/// `1 frame`, `1,200 frames`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", with_commas(count), if count == 1 { "" } else { "s" })
+}
+
+/// A number with its thousands separated.
+pub fn with_commas(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
+    }
+}
+
+fn first_place(found: &Occurrences) -> String {
+    format!("{}at byte {}", if found.count == 1 { "" } else { "the first " }, found.first_offset)
+}
+
+fn damage(source: &Source, tally: &Tally) -> Vec<String> {
+    let line = |kind: &str, what: fn(&Occurrences) -> String| {
+        let found = tally.unparsed.get(kind)?;
+        Some(format!("{}, {}; the `unparsed` table has the bytes", what(found), first_place(found)))
+    };
+    let lines = [
+        line("bad_crc", |found| format!("{} with a bad CRC", counted(found.count, "frame"))),
+        line("truncated", |found| format!("{} cut short", counted(found.count, "frame"))),
+        line("unknown", |found| {
+            format!(
+                "{} of no known kind in {}",
+                counted(found.bytes, "byte"),
+                counted(found.count, "range")
+            )
+        }),
+    ];
+    let mut lines: Vec<_> = lines.into_iter().flatten().collect();
+    if tally.unparsed.contains_key("bad_crc")
+        && novatab_source::looks_text_mode_damaged(source.bytes())
+    {
+        lines.push(
+            "the damage looks like that of a text-mode transfer; copy the original again in binary mode".into(),
+        );
+    }
+    lines
+}
+
+fn undecoded(tally: &Tally) -> Vec<String> {
+    let mut lines = Vec::new();
+    if !tally.rows.contains_key(UNDECODED) {
+        return lines;
+    }
+    let (undefined, misfits): (Vec<_>, Vec<_>) =
+        tally.undecoded.iter().partition(|(kind, _)| kind.is_undefined);
+    let name = |name: &Option<String>, id: Option<u16>| {
+        name.clone().or(id.map(|id| format!("ID {id}"))).unwrap_or_else(|| "no name".into())
+    };
+    let more = |all: usize| if all > MAX_NAMES_LISTED { ", and more" } else { "" };
+    if !misfits.is_empty() {
+        let listed = misfits.iter().take(MAX_NAMES_LISTED).map(|(kind, (found, reason))| {
+            let frames = counted(found.count, "frame");
+            format!("{} ({frames}, {}: {reason})", name(&kind.name, kind.id), first_place(found))
+        });
+        lines.push(format!(
+            "frames that fit no known layout are in the `undecoded` table: {}{}; --definitions can give their layout",
+            listed.collect::<Vec<_>>().join(", "),
+            more(misfits.len()),
+        ));
+    }
+    if !undefined.is_empty() {
+        let listed = undefined.iter().take(MAX_NAMES_LISTED).map(|(kind, (found, _))| {
+            format!("{} ({})", name(&kind.name, kind.id), counted(found.count, "frame"))
+        });
+        lines.push(format!(
+            "messages with no definition are in the `undecoded` table: {}{}; --definitions FILE decodes \
+             them, from your own file or the vendor's database.json",
+            listed.collect::<Vec<_>>().join(", "),
+            more(undefined.len()),
+        ));
+    }
+    lines
+}
+
+/// The label of an IMU type, whether or not it has a model.
+pub fn imu_label(catalog: &Catalog, imu: u32) -> String {
+    match catalog.enumeration("imu_type") {
+        _ if imu == UNLISTED_IMU => "with an unknown label".into(),
+        Some(labels) => labels.label(imu).into_owned(),
+        None => imu.to_string(),
+    }
+}
+
+/// The warnings about the IMU's type and rate.
+pub fn imu_warnings(session: &Session, tally: &Tally) -> Vec<String> {
+    let catalog = session.catalog();
+    let name = |message: usize| &catalog.messages()[message].name;
+    let mut lines = Vec::new();
+    if let Some(given) = &session.table_options.imu
+        && let Some(other) = tally.mentions.iter().find(|mention| mention.imu != given.id)
+    {
+        lines.push(format!(
+            "--imu {} is applied, but the recording's {} names the type {}; drop --imu to use that",
+            given.name,
+            name(other.message),
+            imu_label(catalog, other.imu),
+        ));
+    }
+    let is_raw = |used: &ImuUse| catalog.messages()[used.message].role == Some(Role::RawImu);
+    for (used, found) in tally.imus.iter().filter(|(used, _)| is_raw(used)) {
+        let troubles = raw_imu_troubles(session, used, found).into_iter();
+        lines.extend(troubles.map(|trouble| format!("{}: {trouble}", name(used.message))));
+    }
+    for (&(message, problem), &rows) in &tally.rate_problems {
+        let why = match problem {
+            RateProblem::NoImuRate => {
+                "the IMU's rate is not known; give --imu-rate HZ or --imu TYPE"
+            }
+            RateProblem::NoPeriod => {
+                "on OEM7 they need the logging period, and these rows have no regular one; \
+                 log at a steady rate, or divide the increments by the period yourself"
+            }
+            RateProblem::NoGeneration => {
+                "OEM6 and OEM7 fill this log differently, and no long header says which this is; \
+                 record any long-header log too, or log at the IMU's rate (--imu-rate)"
+            }
+        };
+        let (name, rows) = (name(message), counted(rows, "row"));
+        lines.push(format!("{name}: the rate columns are null in {rows}: {why}"));
+    }
+    lines.dedup();
+    lines
+}
+
+/// The mean length of the raw acceleration in m/s², if `model` were the IMU.
+pub fn mean_acceleration(found: &ImuTally, model: &ImuModel, rate_hz: Option<f64>) -> Option<f64> {
+    let multiplier = model.rate_multiplier(rate_hz.unwrap_or(model.rate_hz));
+    Some(found.mean_accel_counts()? * model.mps_per_count * multiplier)
+}
+
+fn raw_imu_troubles(session: &Session, used: &ImuUse, found: &ImuTally) -> Vec<String> {
+    let (catalog, given_rate) = (session.catalog(), session.table_options.imu_rate_hz);
+    let suggestion = || {
+        let is_near = |model: &&std::sync::Arc<ImuModel>| {
+            mean_acceleration(found, model, None)
+                .is_some_and(|mean| (mean / GRAVITY - 1.0).abs() < NEAR_GRAVITY)
+        };
+        let names: Vec<_> =
+            catalog.imus().iter().filter(is_near).map(|model| model.name.as_str()).collect();
+        match names.is_empty() {
+            true => "no known type would show 1 g at its own rate".into(),
+            false => format!("the data would show 1 g as {}", names.join(", ")),
+        }
+    };
+    let mut lines = Vec::new();
+    if found.encrypted > 0 {
+        let rows = counted(found.encrypted, "row");
+        lines.push(format!("the counts of {rows} are encrypted, so their SI columns are null"));
+    }
+    let Some(model) = used.imu.and_then(|imu| catalog.imu(imu)) else {
+        let why = used.imu.map_or("the recording does not name the IMU type".into(), |imu| {
+            format!(
+                "the IMU type {} has no known scale factors (--definitions adds them)",
+                imu_label(catalog, imu)
+            )
+        });
+        lines.push(format!(
+            "the SI columns are null because {why}; give --imu TYPE ({})",
+            suggestion()
+        ));
+        return lines;
+    };
+    let applied = format!("{} at {} Hz", model.name, given_rate.unwrap_or(model.rate_hz));
+    let mean = mean_acceleration(found, model, given_rate);
+    if let Some(mean) = mean.filter(|mean| (mean / GRAVITY - 1.0).abs() > FAR_FROM_GRAVITY) {
+        lines.push(format!(
+            "as {applied} the mean acceleration is {mean:.2} m/s², far from 1 g, so the IMU type or rate \
+             is probably wrong; check --imu and --imu-rate ({})",
+            suggestion()
+        ));
+    }
+    if found.short_steps >= 2 && 2 * found.short_steps > found.steps {
+        lines.push(format!(
+            "the logs come faster than {applied} takes samples, so the IMU type or rate is probably \
+             wrong; check --imu and --imu-rate"
+        ));
+    }
+    lines
+}
+
+fn missing_rows(session: &Session, tally: &Tally) -> Option<String> {
+    let options = &session.table_options;
+    let in_range = if options.time_range.is_some() { " between --from and --to" } else { "" };
+    let is_missing =
+        |name: &&String| name.starts_with(char::is_uppercase) && !tally.rows.contains_key(*name);
+    let missing: Vec<_> =
+        options.selection.only.iter().filter(is_missing).map(String::as_str).collect();
+    if !missing.is_empty() {
+        Some(format!(
+            "no rows of {}{in_range}; `novatab info` shows what the recording has",
+            missing.join(", ")
+        ))
+    } else {
+        (tally.bytes.decoded + tally.bytes.undecoded == 0
+            && options.selection.only.iter().all(|name| name != "unparsed"))
+        .then(|| format!("no rows{in_range} match; `novatab info` shows what the recording has"))
+    }
+}
