@@ -32,6 +32,7 @@ mod convert;
 mod csv;
 mod error;
 mod extract;
+mod info;
 mod input;
 mod jobs;
 mod manifest;
@@ -47,8 +48,10 @@ pub use arrow_array;
 pub use convert::convert;
 pub use error::{Error, ErrorKind, Result};
 pub use extract::{extract, extract_to_writer};
+pub use info::info;
 pub use input::Input;
 pub use manifest::{AppliedImu, Damage, Manifest, SourceInfo, TableInfo, TimeSpan};
+pub use novatab_health::{Info, info as health};
 pub use novatab_tables::{ByteCounts, ImuOutput};
 pub use options::{Compression, Format, Options, Progress, Time, WriteOptions};
 pub use read::{Recording, read};
@@ -58,6 +61,14 @@ pub use read::{Recording, read};
 pub mod internal {
     pub use novatab_catalog as catalog;
     pub use novatab_tables as tables;
+
+    /// `Part::of` each chunk, `Health::add` them in order, then `summarize`.
+    pub mod health {
+        pub use novatab_health::info::*;
+        pub use novatab_health::{Health, Part, reads};
+
+        pub use crate::info::summarize;
+    }
 
     pub use crate::convert::write_tables;
     pub use crate::error::printable;

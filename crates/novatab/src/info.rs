@@ -1,0 +1,31 @@
+//! What is in a recording, and how healthy it is.
+
+use novatab_health::{Health, Info, Part};
+use novatab_tables::Finished;
+
+use crate::pipeline::Outcome;
+use crate::session::Session;
+use crate::{Input, Options, Result};
+
+/// Measures a recording's rates, gaps and solution quality, and says what is wrong with it. It
+/// reads the recording once, in bounded memory, and writes nothing.
+///
+/// # Errors
+///
+/// If an option is invalid, or the input cannot be read or holds no NovAtel message.
+pub fn info(input: impl Into<Input>, options: &Options) -> Result<Info> {
+    let mut session = Session::new(options)?;
+    session.table_options.columns = Some(novatab_health::reads);
+    let run = session.open(&input.into())?;
+    let mut health = Health::default();
+    let outcome = run.decode(&|finished: Finished| Part::of(&finished), |part, _| {
+        health.add(part);
+        Ok(())
+    })?;
+    Ok(summarize(health, &session, &outcome))
+}
+
+/// Judges a recording, once `health` has the parts of all its chunks.
+pub fn summarize(health: Health, _session: &Session, outcome: &Outcome) -> Info {
+    health.finish(&outcome.tally)
+}
