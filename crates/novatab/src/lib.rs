@@ -28,6 +28,7 @@
 //!
 //! novatab is not affiliated with NovAtel.
 
+mod batch;
 mod convert;
 mod csv;
 mod error;
@@ -70,6 +71,7 @@ pub mod internal {
         pub use crate::info::summarize;
     }
 
+    pub use crate::batch::{Found, Given, Obstacle, each_recording, find_inputs, name_inputs};
     pub use crate::convert::write_tables;
     pub use crate::error::printable;
     pub use crate::jobs::Jobs;
