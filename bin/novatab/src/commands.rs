@@ -1,5 +1,7 @@
 //! The subcommands, each in a file of its own.
 
+mod batch;
+
 mod convert;
 
 mod extract;
@@ -16,6 +18,8 @@ use crate::Status;
 pub(crate) enum Command {
     /// Convert a recording to a folder of tables, one per message
     Convert(convert::Args),
+    /// Convert many recordings to one dataset; a rerun converts only what is new or changed
+    Batch(batch::Args),
     /// Copy the selected frames, byte for byte, into a smaller recording
     Extract(extract::Args),
     /// List the known messages, or show one message's columns, units, labels and flags
@@ -28,6 +32,7 @@ impl Command {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         match self {
             Self::Convert(args) => convert::run(&args),
+            Self::Batch(args) => batch::run(&args),
             Self::Extract(args) => extract::run(&args),
             Self::Schema(args) => schema::run(&args),
             Self::Sample(args) => sample::run(&args),

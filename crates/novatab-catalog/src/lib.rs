@@ -26,6 +26,6 @@ pub use flags::{Flag, FlagSet, Generation};
 pub use imu::{ImuModel, Temperature};
 pub use labels::Enumeration;
 pub use layout::{Field, Layout, Record, Wire};
-pub use load::DefinitionFile;
+pub use load::{DefinitionFile, built_in_texts};
 pub use message::{Body, Column, ColumnType, Kind, Message, Role, Shape, Timing};
 pub use names::{CORRECTED_IMU_COLUMNS, RAW_IMU_COLUMNS, nearest_names, unit_of};

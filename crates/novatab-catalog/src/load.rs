@@ -14,6 +14,11 @@ use crate::{Catalog, DefinitionError, Enumeration, FlagSet, ImuModel, Message, r
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
 
+/// The texts of the built-in definition files, to tell one release's from another's.
+pub fn built_in_texts() -> impl Iterator<Item = &'static str> {
+    BUILT_IN.iter().map(|(_, text)| *text)
+}
+
 /// The text of a definition file: our TOML, or the vendor's JSON.
 #[derive(Clone, Copy, Debug)]
 pub struct DefinitionFile<'a> {

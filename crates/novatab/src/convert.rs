@@ -6,8 +6,8 @@ use novatab_tables::Finished;
 
 use crate::output::OutputFolder;
 use crate::pipeline::{Outcome, Run};
-use crate::session::Session;
-use crate::{Error, Format, Input, Manifest, Options, Result, WriteOptions, csv, parquet};
+use crate::session::{Session, check_write_options};
+use crate::{Format, Input, Manifest, Options, Result, WriteOptions, csv, parquet};
 
 /// Writes a recording's tables and `manifest.json` into `folder`, which is made if need be.
 ///
@@ -41,14 +41,8 @@ pub fn write_tables<P: Send>(
     look: &(impl Fn(&Finished) -> P + Sync),
     mut gather: impl FnMut(P),
 ) -> Result<Outcome> {
+    check_write_options(options)?;
     let mut outcome = if options.format == Format::Csv {
-        if options.parquet_compat
-            || options.compression.is_some_and(|codec| codec != crate::Compression::None)
-        {
-            return Err(Error::option(
-                "--compression and --parquet-compat apply to Parquet, not to --format csv",
-            ));
-        }
         let mut writer = csv::Writer::new(folder);
         let format =
             |finished: Finished| (look(&finished), csv::format(finished, options.csv_verbatim));

@@ -46,6 +46,7 @@ mod session;
 mod warnings;
 
 pub use arrow_array;
+pub use batch::{BatchEntry, BatchOptions, BatchOutcome, BatchSummary, batch};
 pub use convert::convert;
 pub use error::{Error, ErrorKind, Result};
 pub use extract::{extract, extract_to_writer};
@@ -71,7 +72,10 @@ pub mod internal {
         pub use crate::info::summarize;
     }
 
-    pub use crate::batch::{Found, Given, Obstacle, each_recording, find_inputs, name_inputs};
+    pub use crate::batch::{
+        BatchPlan, Dataset, DatasetLock, Found, Given, LocalStore, Obstacle, Record, Store,
+        each_recording, file_stem, find_inputs, index_parquet, name_inputs, record_file,
+    };
     pub use crate::convert::write_tables;
     pub use crate::error::printable;
     pub use crate::jobs::Jobs;

@@ -18,8 +18,8 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 use novatab_tables::{Finished, Table, push_compacting, varying_bytes};
 
-pub(crate) use self::file::CREATOR;
 use self::file::RowGroup;
+pub(crate) use self::file::{CREATOR, use_type_defined_order};
 use crate::jobs::Jobs;
 use crate::output::OrderedFile;
 use crate::pipeline::EPOCH;

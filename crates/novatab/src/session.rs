@@ -119,6 +119,16 @@ impl Session {
     }
 }
 
+pub(crate) fn check_write_options(options: &WriteOptions) -> Result<()> {
+    let is_compressed = options.compression.is_some_and(|codec| codec != crate::Compression::None);
+    if options.format == Format::Csv && (options.parquet_compat || is_compressed) {
+        return Err(Error::option(
+            "--compression and --parquet-compat apply to Parquet, not to --format csv",
+        ));
+    }
+    Ok(())
+}
+
 /// The text of a file that a user wrote, in UTF-8 or, as Windows may save it, in UTF-16.
 pub fn read_text(path: &Path) -> Result<String> {
     let bytes = fs::read(path).map_err(Error::io("read", path))?;

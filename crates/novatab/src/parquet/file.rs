@@ -110,7 +110,7 @@ fn footer(
 /// The `parquet` crate declares floats to be in IEEE 754 total order, with no way to choose. Most
 /// readers do not know that order yet, and ignore the statistics or refuse the file. Ours hold in
 /// the older order too, so the declarations, which end the footer, are changed to that.
-fn use_type_defined_order(footer: &mut [u8], columns: usize) {
+pub(crate) fn use_type_defined_order(footer: &mut [u8], columns: usize) {
     const TOTAL_ORDER: [u8; 3] = [0x2C, 0, 0];
     const TYPE_DEFINED_ORDER: [u8; 3] = [0x1C, 0, 0];
     // After them come the structure's end, the footer's length and the magic number.

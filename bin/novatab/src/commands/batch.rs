@@ -1,0 +1,110 @@
+//! `novatab batch`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use novatab::internal::{counted, with_commas};
+use novatab::{BatchEntry, BatchOptions, BatchOutcome, BatchSummary};
+
+use crate::Status;
+use crate::args::{TableArgs, WriteArgs};
+use crate::terminal::{self, Bar};
+
+/// `recordings.parquet` has the rest.
+const MAX_LISTED: usize = 20;
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("force", |arg| arg.help("Convert every input again, also with other schema options")),
+    mut_arg("strict", |arg| arg.help("Exit with 1 if any input has damaged or undecoded frames"))
+)]
+pub(crate) struct Args {
+    /// Recordings, and folders to search for them at any depth
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The dataset: a folder for each table, and recordings.parquet
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Remove the dataset's recordings that are not among the inputs
+    #[arg(long)]
+    prune: bool,
+    #[command(flatten)]
+    write: WriteArgs,
+    #[command(flatten)]
+    tables: TableArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<Status> {
+    let (mut options, quiet) = (args.tables.options(), args.tables.read.quiet);
+    let mut batch_options = BatchOptions::default();
+    (batch_options.write, batch_options.prune) = (args.write.options(), args.prune);
+    let bar = Bar::follow(&mut options, quiet);
+    let done = novatab::batch(&args.paths, &args.output, &options, &batch_options)?;
+    drop(bar);
+    if !quiet {
+        terminal::print(&summary(&done, &args.output))?;
+    }
+    terminal::warn(&done.warnings);
+
+    let mut status = Status::Done;
+    if let Some(first) = done.damaged().next().filter(|_| args.write.strict) {
+        terminal::note(&format!(
+            "--strict: damaged or undecoded frames in {}, such as {}; the output is written all the same",
+            counted(done.damaged().count() as u64, "recording"),
+            first.recording
+        ));
+        status = Status::Failed;
+    }
+    for failed in done.with_outcome(BatchOutcome::Failed) {
+        terminal::note(&format!("error: {}", with_reason(failed)));
+        status = Status::Error;
+    }
+    Ok(status)
+}
+
+fn with_reason(entry: &BatchEntry) -> String {
+    match &entry.reason {
+        Some(reason) => format!("{}: {reason}", entry.recording),
+        None => entry.recording.clone(),
+    }
+}
+
+fn summary(done: &BatchSummary, output: &Path) -> String {
+    use BatchOutcome::{Converted, Failed, Incomplete, Kept, Removed, Skipped, UpToDate};
+    let outcomes = [Converted, UpToDate, Skipped, Failed, Kept, Incomplete, Removed];
+    let counts = outcomes.map(|outcome| (done.with_outcome(outcome).count() as u64, outcome));
+    let counts = counts.iter().filter(|(count, _)| *count > 0).map(|&(count, outcome)| {
+        format!("{} {}", with_commas(count), outcome.as_str().replace('_', " "))
+    });
+    let title = format!("{}: {}", output.display(), Vec::from_iter(counts).join(", "));
+
+    let mut tables = BTreeMap::<_, (u64, u64)>::new();
+    let stored = done.recordings.iter().filter(|entry| entry.outcome != Removed);
+    for (name, table) in stored.flat_map(|entry| &entry.manifest).flat_map(|found| &found.tables) {
+        let (rows, recordings) = tables.entry(name).or_default();
+        (*rows, *recordings) = (rows.saturating_add(table.rows), *recordings + 1);
+    }
+    let tables = tables.into_iter().map(|(name, (rows, recordings))| {
+        let unit = if rows == 1 { "row " } else { "rows" };
+        let place = format!("{unit} of {}", counted(recordings, "recording"));
+        vec![format!("  {name}"), with_commas(rows), place]
+    });
+    [
+        terminal::aligned(&[vec![title]], &[]),
+        terminal::aligned(&Vec::from_iter(tables), &[1]),
+        listed("Skipped", done.with_outcome(Skipped).collect(), MAX_LISTED),
+        // Nothing else names these any more.
+        listed("Removed", done.with_outcome(Removed).collect(), usize::MAX),
+    ]
+    .concat()
+}
+
+fn listed(title: &str, entries: Vec<&BatchEntry>, most: usize) -> String {
+    let mut lines = Vec::from_iter(entries.first().map(|_| format!("{title}:")));
+    lines.extend(entries.iter().take(most).map(|entry| format!("  {}", with_reason(entry))));
+    if entries.len() > most {
+        let more = with_commas((entries.len() - most) as u64);
+        lines.push(format!("  and {more} more, which recordings.parquet lists"));
+    }
+    terminal::aligned(&Vec::from_iter(lines.into_iter().map(|line| vec![line])), &[])
+}
