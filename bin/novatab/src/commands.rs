@@ -6,6 +6,8 @@ mod convert;
 
 mod extract;
 
+mod info;
+
 mod sample;
 
 mod schema;
@@ -20,6 +22,8 @@ pub(crate) enum Command {
     Convert(convert::Args),
     /// Convert many recordings to one dataset; a rerun converts only what is new or changed
     Batch(batch::Args),
+    /// Show what is in a recording, and what is wrong with it
+    Info(info::Args),
     /// Copy the selected frames, byte for byte, into a smaller recording
     Extract(extract::Args),
     /// List the known messages, or show one message's columns, units, labels and flags
@@ -33,6 +37,7 @@ impl Command {
         match self {
             Self::Convert(args) => convert::run(&args),
             Self::Batch(args) => batch::run(&args),
+            Self::Info(args) => info::run(&args),
             Self::Extract(args) => extract::run(&args),
             Self::Schema(args) => schema::run(&args),
             Self::Sample(args) => sample::run(&args),

@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::words::is_unprintable;
+
 /// What is in a recording, and how healthy it is. It displays as the screen of `novatab info`, and
 /// serializes as its `--json`.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
@@ -297,6 +299,8 @@ pub struct Undecoded {
     pub id: Option<u16>,
     /// Its name, where known.
     pub name: Option<String>,
+    /// Whether it has a definition, which its frames do not fit.
+    pub defined: bool,
     /// How many frames it has.
     pub frames: u64,
     /// Where the first one starts.
@@ -310,5 +314,16 @@ impl Info {
     pub fn is_clean(&self) -> bool {
         let Damage { bad_crc, truncated, unknown, .. } = self.damage;
         bad_crc + truncated + unknown == 0 && self.undecoded.is_empty() && !self.source.cut_short
+    }
+
+    /// The text of `novatab info --json`.
+    pub fn to_json(&self) -> String {
+        let json = serde_json::to_string_pretty(self).expect("an info has only string keys");
+        // JSON lets some characters through that a terminal acts on.
+        let escaped = |character: char| match character > '~' && is_unprintable(character) {
+            true => format!("\\u{:04x}", u32::from(character)),
+            false => character.to_string(),
+        };
+        json.chars().map(escaped).collect::<String>() + "\n"
     }
 }

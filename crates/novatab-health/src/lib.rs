@@ -1,46 +1,121 @@
 //! Rates, gaps and findings, summed over batches.
+//!
+//! [`Part::of`] looks at one chunk's batches, on any thread, and does nearly all the work.
+//! [`Health::add`] takes the parts in file order, and [`Health::finish`] gives the [`Info`]. Sums
+//! are of integers or are taken in file order, so the result does not depend on the chunks, and
+//! every list has a limit, so memory does not grow with the recording.
+//!
+//! This crate is a part of `novatab` and makes no stability promise of its own.
 
+mod cadence;
+mod clock;
+mod columns;
+mod damage;
+mod findings;
 pub mod info;
+mod messages;
+mod rates;
+mod screen;
+mod setup;
+mod solution;
+mod stamps;
+mod status;
+mod summary;
+mod track;
+pub mod words;
 
-use novatab_tables::{Finished, Tally};
+use std::collections::BTreeMap;
 
+use novatab_tables::Finished;
+
+pub use columns::reads;
 pub use info::Info;
+pub use summary::{Context, ImuCheck};
 
-/// The column filter that keeps what [`Part::of`] reads.
-pub fn reads(_table: &str, column: &str) -> bool {
-    matches!(column, "byte_offset" | "time_utc")
-}
+use crate::columns::Rows;
+use crate::damage::Places;
+use crate::messages::{MessagePart, MessageSum};
+use crate::setup::Setup;
+use crate::solution::{LabelRun, Timeline};
+use crate::status::{StatusRun, Statuses};
+use crate::track::{Track, TrackPart};
+
+/// The most gaps, changes of rate or damaged places that are listed.
+const MAX_LISTED: usize = 200;
 
 /// What one chunk adds.
-pub struct Part;
+pub struct Part {
+    tables: Vec<TablePart>,
+    statuses: Vec<StatusRun>,
+    setup: Setup,
+    places: Places,
+}
+
+struct TablePart {
+    name: String,
+    message: MessagePart,
+    ins_statuses: Vec<LabelRun>,
+    position_types: Vec<LabelRun>,
+    track: Option<TrackPart>,
+}
 
 impl Part {
     /// Looks at a chunk's batches, which have at least the columns of [`reads`].
-    pub fn of(_finished: &Finished) -> Self {
-        Self
+    pub fn of(finished: &Finished) -> Self {
+        let tables: Vec<_> = finished.batches.iter().map(Rows::new).collect();
+        let mut setup = Setup::default();
+        tables.iter().for_each(|rows| setup.read(rows));
+        let table = |rows: &Rows<'_>| TablePart {
+            name: rows.name().to_owned(),
+            message: MessagePart::of(rows),
+            ins_statuses: solution::runs_of(rows, "ins_status"),
+            position_types: solution::runs_of(rows, "position_type"),
+            track: TrackPart::of(rows),
+        };
+        Self {
+            tables: tables.iter().filter(|rows| rows.is_message()).map(table).collect(),
+            statuses: status::runs_of(&tables),
+            setup,
+            places: Places::of(&tables),
+        }
     }
 }
 
 /// The sum of the chunks so far.
 #[derive(Default)]
-pub struct Health {}
+pub struct Health {
+    tables: BTreeMap<String, TableSum>,
+    statuses: Statuses,
+    setup: Setup,
+    places: Places,
+}
+
+#[derive(Default)]
+struct TableSum {
+    message: MessageSum,
+    ins_statuses: Timeline,
+    position_types: Timeline,
+    track: Track,
+}
 
 impl Health {
     /// Adds the next chunk in file order.
-    pub fn add(&mut self, _part: Part) {}
-
-    /// Judges the whole recording.
-    pub fn finish(self, tally: &Tally) -> Info {
-        let message = |rows| info::Message { rows, ..info::Message::default() };
-        let tables = tally.rows.iter().map(|(name, &rows)| (name.clone(), message(rows)));
-        Info { format_version: 1, tables: tables.collect(), ..Info::default() }
-    }
-}
-
-impl std::fmt::Display for Info {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.tables
-            .iter()
-            .try_for_each(|(name, table)| writeln!(formatter, "{name} {}", table.rows))
+    pub fn add(&mut self, part: Part) {
+        for table in part.tables {
+            let sum = self.tables.entry(table.name).or_default();
+            sum.message.add(table.message);
+            for run in table.ins_statuses {
+                sum.ins_statuses.add(run, solution::is_aligned);
+            }
+            for run in table.position_types {
+                sum.position_types.add(run, solution::has_position);
+            }
+            if let Some(track) = table.track {
+                sum.track.add(track);
+            }
+        }
+        part.statuses.into_iter().for_each(|run| self.statuses.add(run));
+        self.setup.add(part.setup);
+        self.places.add(part.places);
     }
 }

@@ -1,6 +1,9 @@
 //! What is in a recording, and how healthy it is.
 
-use novatab_health::{Health, Info, Part};
+mod imus;
+
+use novatab_health::info::Source;
+use novatab_health::{Context, Health, Info, Part};
 use novatab_tables::Finished;
 
 use crate::pipeline::Outcome;
@@ -9,6 +12,14 @@ use crate::{Input, Options, Result};
 
 /// Measures a recording's rates, gaps and solution quality, and says what is wrong with it. It
 /// reads the recording once, in bounded memory, and writes nothing.
+///
+/// ```no_run
+/// let info = novatab::info("drive.gps", &novatab::Options::default())?;
+/// for finding in &info.findings {
+///     println!("{}: {}", finding.severity, finding.message);
+/// }
+/// # Ok::<(), novatab::Error>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -26,6 +37,15 @@ pub fn info(input: impl Into<Input>, options: &Options) -> Result<Info> {
 }
 
 /// Judges a recording, once `health` has the parts of all its chunks.
-pub fn summarize(health: Health, _session: &Session, outcome: &Outcome) -> Info {
-    health.finish(&outcome.tally)
+pub fn summarize(health: Health, session: &Session, outcome: &Outcome) -> Info {
+    let (found, mut source) = (&outcome.manifest.source, Source::default());
+    (source.name, source.wrappers) = (found.name.clone(), found.wrappers.clone());
+    (source.bytes, source.cut_short) = (found.bytes, found.cut_short);
+    health.finish(Context {
+        catalog: session.catalog(),
+        options: &session.table_options,
+        tally: &outcome.tally,
+        source,
+        imus: imus::checks(session, &outcome.tally),
+    })
 }

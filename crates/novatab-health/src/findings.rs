@@ -1,0 +1,42 @@
+//! What is wrong, in plain words.
+
+mod imu;
+mod receiver;
+mod stream;
+mod timing;
+
+use crate::info::{Finding, Severity};
+use crate::summary::Facts;
+use crate::words::printable;
+use crate::{Info, clock};
+
+/// The findings, worst first. Among equally severe ones, causes come before their effects' details.
+pub(crate) fn of(facts: &Facts<'_>, info: &Info) -> Vec<Finding> {
+    let mut findings = imu::of(facts);
+    findings.extend(receiver::solution(facts));
+    findings.extend(timing::of(facts, info));
+    findings.extend(receiver::flags(facts));
+    findings.extend(stream::of(facts, info));
+    findings.sort_by_key(|finding| finding.severity);
+    findings
+}
+
+impl Finding {
+    fn new(severity: Severity, kind: &str, message: &str) -> Self {
+        Self { kind: kind.into(), severity, table: None, time: None, message: printable(message) }
+    }
+
+    fn about(table: &str, severity: Severity, kind: &str, message: &str) -> Self {
+        let finding = Self::new(severity, kind, &format!("{table}: {message}"));
+        Self { table: Some(table.into()), ..finding }
+    }
+
+    fn at(self, time: i64) -> Self {
+        Self { time: clock::iso(time), ..self }
+    }
+}
+
+/// Losing more than this share of something is an error rather than a warning.
+fn severity_of_loss(share: f64) -> Severity {
+    if share > 0.05 { Severity::Error } else { Severity::Warning }
+}

@@ -1,0 +1,118 @@
+//! Findings about the solution and the receiver's status flags.
+
+use novatab_tables::time::SECOND;
+
+use super::severity_of_loss;
+use crate::clock::{self, Events};
+use crate::info::Finding;
+use crate::info::Severity::{Error, Warning};
+use crate::solution::{DEGRADED, GOOD, Timeline};
+use crate::status::{INS_RESET, Raised};
+use crate::summary::Facts;
+use crate::words::{duration, first, percent, times, when};
+
+/// Every drive has bridges and trees. The INS is degraded beyond this share of the time, and length.
+const DEGRADED_SHARE: f64 = 0.1;
+const DEGRADED_TIME: i64 = 10 * SECOND;
+
+pub(super) fn solution(facts: &Facts<'_>) -> Vec<Finding> {
+    let ins = facts.ins.as_ref().map(|(_, timeline)| timeline);
+    let position = facts.position.as_ref().and_then(|(table, types)| position(table, types));
+    [position, ins.and_then(alignment), reset(facts), ins.and_then(degraded)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn position(table: &str, types: &Timeline) -> Option<Finding> {
+    if types.first_solved.is_none() {
+        return Some(Finding::about(table, Error, "no_position", "no row has a position"));
+    }
+    let Events { count, span } = Some(types.losses).filter(|losses| losses.count > 0)?;
+    let message = format!(
+        "the position was lost {}{}, for {}{}",
+        times(count),
+        first(count, span.first),
+        duration(clock::seconds(types.lost_micros)),
+        if count > 1 { " in all" } else { "" }
+    );
+    let severity = severity_of_loss(types.lost_micros as f64 / types.micros() as f64);
+    Some(Finding::about(table, severity, "position_lost", &message).at(span.first))
+}
+
+fn alignment(statuses: &Timeline) -> Option<Finding> {
+    if statuses.stays.contains_key(GOOD) {
+        return None;
+    }
+    let shares = statuses.shares();
+    let (status, &share) = shares.iter().max_by(|one, other| one.1.total_cmp(other.1))?;
+    let mostly = format!("it was in {status} {} of the time", percent(share));
+    Some(match statuses.first_solved {
+        None => {
+            Finding::new(Error, "ins_never_aligned", &format!("The INS never aligned: {mostly}"))
+        }
+        Some(_) => {
+            let message = format!("The INS never reached {GOOD}: {mostly}");
+            Finding::new(Warning, "ins_never_good", &message)
+        }
+    })
+}
+
+/// The INS status and the receiver's flag show the same resets; either may be all that is logged.
+fn reset(facts: &Facts<'_>) -> Option<Finding> {
+    let statuses = facts.ins.as_ref().map(|(_, timeline)| timeline);
+    let (message, time) = match statuses.filter(|statuses| statuses.losses.count > 0) {
+        Some(Timeline { losses: Events { count, span }, lost_micros, .. }) => {
+            let (resets, at) = (times(*count), first(*count, span.first));
+            let lost = duration(clock::seconds(*lost_micros));
+            (format!("The INS was reset {resets}{at}, and had no alignment for {lost}"), span.first)
+        }
+        None => {
+            let raised = facts.raised.iter().find(|raised| raised.trouble.flag == INS_RESET)?;
+            (reported(raised), raised.history.headers.span.first)
+        }
+    };
+    Some(Finding::new(Warning, INS_RESET, &message).at(time))
+}
+
+fn degraded(statuses: &Timeline) -> Option<Finding> {
+    statuses.stays.get(GOOD)?;
+    let stays = DEGRADED.iter().filter_map(|&status| Some((status, statuses.stays.get(status)?)));
+    let micros: i64 = stays.clone().map(|(_, stay)| stay.micros).sum();
+    let share = micros as f64 / statuses.micros() as f64;
+    (micros > DEGRADED_TIME && share > DEGRADED_SHARE).then(|| {
+        let names: Vec<_> = stays.map(|(status, _)| status).collect();
+        let (names, length) = (names.join(" or "), duration(clock::seconds(micros)));
+        let message =
+            format!("The INS was in {names} for {length}, {} of the time", percent(share));
+        Finding::new(Warning, "ins_degraded", &message)
+    })
+}
+
+pub(super) fn flags(facts: &Facts<'_>) -> impl Iterator<Item = Finding> {
+    facts.raised.iter().filter(|raised| raised.trouble.flag != INS_RESET).map(|raised| {
+        let advice = match raised.trouble.flag {
+            "antenna_open" => {
+                "; that is harmless if a splitter or another source powers the antenna"
+            }
+            _ => "",
+        };
+        let message = reported(raised) + advice;
+        Finding::new(raised.trouble.severity, raised.trouble.kind, &message).at(raised
+            .history
+            .headers
+            .span
+            .first)
+    })
+}
+
+fn reported(raised: &Raised) -> String {
+    let (episodes, span) = (raised.history.episodes, raised.history.headers.span);
+    let extent = match episodes {
+        _ if raised.share == 1.0 => " throughout".into(),
+        1 if span.length() < SECOND => when("at", span.first),
+        1 => when("from", span.first) + &when("to", span.last),
+        _ => format!(" {}{}", times(episodes), first(episodes, span.first)),
+    };
+    format!("The receiver reported {}{extent}", raised.trouble.words)
+}
