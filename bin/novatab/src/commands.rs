@@ -4,6 +4,8 @@ mod batch;
 
 mod convert;
 
+mod diff;
+
 mod extract;
 
 mod info;
@@ -26,6 +28,8 @@ pub(crate) enum Command {
     Info(info::Args),
     /// Copy the selected frames, byte for byte, into a smaller recording
     Extract(extract::Args),
+    /// Compare two recordings or converted folders value by value, within tolerances
+    Diff(diff::Args),
     /// List the known messages, or show one message's columns, units, labels and flags
     Schema(schema::Args),
     /// Write a simulated drive, to try things out with
@@ -39,6 +43,7 @@ impl Command {
             Self::Batch(args) => batch::run(&args),
             Self::Info(args) => info::run(&args),
             Self::Extract(args) => extract::run(&args),
+            Self::Diff(args) => diff::run(&args),
             Self::Schema(args) => schema::run(&args),
             Self::Sample(args) => sample::run(&args),
         }
