@@ -14,7 +14,7 @@ pub(crate) const BLOCK_ROWS: usize = 128;
 /// The `N` bytes at `at`, which a layout that fits has vouched for.
 #[inline]
 pub(crate) fn array_at<const N: usize>(data: &[u8], at: usize) -> &[u8; N] {
-    data[at..at + N].try_into().expect("the slice has N bytes")
+    data[at..].first_chunk().expect("the frame is long enough")
 }
 
 /// The layouts to try for a frame with this definition CRC, best first.

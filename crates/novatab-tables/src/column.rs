@@ -7,6 +7,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BinaryArray, BooleanArray, StringArray};
 use arrow_buffer::{BooleanBuffer, Buffer, OffsetBuffer, ScalarBuffer};
 use novatab_catalog::{ColumnType, Enumeration};
+use novatab_wire::Fields;
 
 use crate::arrays;
 use crate::text::lossless;
@@ -98,7 +99,7 @@ impl ColumnBuilder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_integer(&mut self, row: usize, value: i64) {
         self.seek(row);
         if self.is_wide { self.wide.push(value as u64) } else { self.narrow.push(value as u32) }
@@ -111,7 +112,7 @@ impl ColumnBuilder {
         self.wide.extend(values.map(f64::to_bits));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_double(&mut self, row: usize, value: f64) {
         self.seek(row);
         self.wide.push(value.to_bits());
@@ -202,6 +203,28 @@ impl ColumnBuilder {
         self.put_integer(row, key.into());
     }
 
+    /// The same for the next of `fields`, which must not be empty.
+    #[inline]
+    pub(crate) fn put_next_written(
+        &mut self,
+        row: usize,
+        fields: &mut Fields<'_>,
+        labels: &Enumeration,
+    ) -> Option<()> {
+        let key = match &self.labels.last_written {
+            // Knowing the label saves looking for its end.
+            Some((last, key))
+                if fields.rest()?.starts_with(last)
+                    && fields.skip_field_of(last.len()).is_some() =>
+            {
+                *key
+            }
+            _ => self.key_of_written(fields.next().filter(|text| !text.is_empty())?, Some(labels)),
+        };
+        self.put_integer(row, key.into());
+        Some(())
+    }
+
     fn key_of_written(&mut self, text: &[u8], labels: Option<&Enumeration>) -> u32 {
         let known = labels.and_then(|labels| Some(labels.label(labels.value(text)?)));
         let key = self.key(&known.unwrap_or_else(|| lossless(text))) as u32;
@@ -241,6 +264,9 @@ impl ColumnBuilder {
             ColumnType::Boolean => {
                 let values = BooleanBuffer::collect_bool(rows, |row| self.narrow[row] != 0);
                 Arc::new(BooleanArray::new(values, nulls))
+            }
+            ColumnType::Label if nulls.is_none() && self.labels.texts.len() == 1 => {
+                arrays::one_label(&self.labels.texts[0], rows)
             }
             ColumnType::Label => {
                 let keys = ScalarBuffer::new(Buffer::from_vec(self.narrow), 0, rows);

@@ -1,11 +1,11 @@
 //! The header's columns, from binary and from text.
 
 use novatab_catalog::{Catalog, Column, ColumnType, Enumeration};
-use novatab_wire::{Fields, LONG_HEADER_LENGTH, parse_hex};
+use novatab_wire::{Fields, LONG_HEADER_LENGTH};
 
 use crate::binary_body::array_at;
 use crate::column::ColumnBuilder;
-use crate::text_body::{next_float, next_integer};
+use crate::text_body::{next_float, next_hex, next_integer};
 
 /// The time status of a receiver that does not know the time (manual, Table 10).
 pub(crate) const TIME_UNKNOWN: (u8, &str) = (20, "UNKNOWN");
@@ -150,8 +150,8 @@ impl<'a> TextHeader<'a> {
             sequence,
             idle_percent,
             time_status,
-            receiver_status: parse_hex(fields.next()?)?,
-            definition_crc: parse_hex(fields.next()?)?,
+            receiver_status: next_hex(fields, 8)?,
+            definition_crc: next_hex(fields, 4)?,
             software_version: next_integer(fields)?.try_into().ok()?,
         };
         Some(Self { week, seconds, long: Some(long) })
@@ -174,7 +174,8 @@ impl HeaderColumns {
 
     pub(crate) fn reserve_for_binary(&mut self, rows: usize, is_long: bool) {
         for column in HeaderColumn::ALL {
-            if matches!(column, Week | Seconds | Encoding) || (is_long && column != Talker) {
+            if matches!(column, Week | Seconds) || (is_long && !matches!(column, Talker | Encoding))
+            {
                 self.get(column).reserve(rows);
             }
         }
@@ -189,14 +190,14 @@ impl HeaderColumns {
         is_long: bool,
         labels: &HeaderLabels,
     ) {
-        let times =
-            starts.iter().map(|start| array_at::<6>(data, start + if is_long { 14 } else { 6 }));
+        let times = &data[if is_long { 14 } else { 6 }..];
         if let Some(column) = self.wanted(Week) {
-            column
-                .put_integers(row, times.clone().map(|t| u16::from_le_bytes([t[0], t[1]]).into()));
+            let weeks = starts.iter().map(|&start| u16::from_le_bytes(*array_at(times, start)));
+            column.put_integers(row, weeks.map(i64::from));
         }
         if let Some(column) = self.wanted(Seconds) {
-            let millis = times.map(|t| u32::from_le_bytes([t[2], t[3], t[4], t[5]]));
+            let millis =
+                starts.iter().map(|&start| u32::from_le_bytes(*array_at(times, start + 2)));
             column.put_doubles(row, millis.map(|millis| f64::from(millis) / 1000.0));
         }
         if is_long {

@@ -1,9 +1,11 @@
 //! Text bodies in ASCII syntax: their fields into columns.
 
-use fast_float2::FastFloat;
+mod decimal;
+
 use novatab_catalog::{Field, Record, Wire};
 use novatab_wire::{Fields, parse_hex};
 
+pub(crate) use self::decimal::{next_float, next_integer};
 use crate::column::ColumnBuilder;
 use crate::observations::put_packed_range;
 use crate::rows::TableRows;
@@ -19,16 +21,11 @@ pub(crate) enum Misfit {
     Unreadable { table: usize, column: usize },
 }
 
-#[inline]
-pub(crate) fn next_integer(fields: &mut Fields<'_>) -> Option<i64> {
-    let (value, length) = leading_integer(fields.rest()?)?;
-    fields.skip_field_of(length).map(|()| value)
-}
-
-#[inline]
-pub(crate) fn next_float<T: FastFloat>(fields: &mut Fields<'_>) -> Option<T> {
-    let (value, length) = fast_float2::parse_partial(fields.rest()?).ok()?;
-    fields.skip_field_of(length).map(|()| value)
+/// A hex number, which usually has `digits` digits.
+#[inline(always)]
+pub(crate) fn next_hex(fields: &mut Fields<'_>, digits: usize) -> Option<u32> {
+    let usual = fields.rest()?.get(..digits).and_then(parse_hex);
+    usual.filter(|_| fields.skip_field_of(digits).is_some()).or_else(|| parse_hex(fields.next()?))
 }
 
 /// How many text fields a field that is no block takes.
@@ -158,7 +155,7 @@ impl Reader<'_, '_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn read_field(
     fields: &mut Fields<'_>,
     field: &Field,
@@ -181,17 +178,18 @@ fn read_field(
             column.put_integer(row, next_integer(fields).filter(|value| value >> (8 * size) == 0)?);
         }
         Wire::Hex(size) => {
-            let value = i64::from(parse_hex(fields.next()?)?);
+            let value = i64::from(next_hex(fields, 2 * size)?);
             column.put_integer(row, Some(value).filter(|value| value >> (8 * size) == 0)?);
         }
         Wire::Enum(_, labels) => {
-            column.put_written(row, fields.next().filter(|text| !text.is_empty())?, Some(labels));
+            column.put_next_written(row, fields, labels)?;
         }
         _ => read_rare_field(fields, field, columns, row)?,
     }
     Some(())
 }
 
+#[inline(never)]
 fn read_rare_field(
     fields: &mut Fields<'_>,
     field: &Field,

@@ -1,15 +1,18 @@
 //! Tables as Parquet.
 //!
-//! The `parquet` crate writes the page headers, the schema and the footer. The values are encoded
+//! The `parquet` crate writes the schema and the footer. The pages are encoded
 //! here, a whole column of a row group at a time, because that is where a conversion's time goes:
 //! its general writer takes several times as long (see `docs/performance.md`).
 
 mod bits;
+mod bounds;
 mod column;
 mod compress;
 mod dictionary;
 mod file;
+mod page;
 mod values;
+mod vectors;
 
 use std::collections::BTreeMap;
 use std::path::Path;

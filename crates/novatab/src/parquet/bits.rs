@@ -41,7 +41,7 @@ macro_rules! word {
             #[inline]
             fn pack(values: &[Self; GROUP], width: u32, out: &mut Vec<u8>) {
                 if width <= 32 {
-                    pack_narrow(&values.map(|value| value as u32), width, out);
+                    pack_narrow(&std::array::from_fn(|index| values[index] as u32), width, out);
                 } else {
                     pack_wide(&values.map(u64::from), width, out);
                 }
@@ -100,7 +100,7 @@ pub(super) fn put_varint(mut value: u64, out: &mut Vec<u8>) {
     out.push(value as u8);
 }
 
-fn put_zigzag(value: i64, out: &mut Vec<u8>) {
+pub(super) fn put_zigzag(value: i64, out: &mut Vec<u8>) {
     put_varint(((value << 1) ^ (value >> 63)) as u64, out);
 }
 
@@ -134,6 +134,7 @@ pub(super) fn put_hybrid(values: &[u32], width: u32, out: &mut Vec<u8>) {
 }
 
 /// `DELTA_BINARY_PACKED`. `values` must not be empty.
+#[inline(always)]
 pub(super) fn put_deltas<W: Word>(values: &[W], out: &mut Vec<u8>) {
     for number in [DELTA_BLOCK, DELTA_BLOCK / GROUP, values.len()] {
         put_varint(number as u64, out);
@@ -150,7 +151,10 @@ pub(super) fn put_deltas<W: Word>(values: &[W], out: &mut Vec<u8>) {
         let widths_at = out.len();
         out.extend([0; DELTA_BLOCK / GROUP]);
         for (index, group) in differences.as_chunks::<GROUP>().0.iter().enumerate() {
-            let excesses = group.map(|difference| W::excess(difference, least));
+            let mut excesses = [W::default(); GROUP];
+            for (excess, &difference) in excesses.iter_mut().zip(group) {
+                *excess = W::excess(difference, least);
+            }
             let all_bits: u64 = excesses.iter().copied().fold(W::default(), W::or).into();
             let width = u64::BITS - all_bits.leading_zeros();
             out[widths_at + index] = width as u8;
@@ -168,6 +172,7 @@ pub(super) fn put_plain<W: Word>(values: &[W], out: &mut Vec<u8>) {
 }
 
 /// `BYTE_STREAM_SPLIT`: every value's lowest byte, then every value's next, and so on.
+#[inline(always)]
 pub(super) fn put_planes<W: Word>(values: &[W], out: &mut Vec<u8>) {
     const BLOCK: usize = 256;
     let start = out.len();

@@ -6,15 +6,15 @@ use arrow_array::{Array, ArrayRef};
 use arrow_buffer::BooleanBufferBuilder;
 use arrow_schema::Field;
 use parquet::basic::{CompressionCodec, Encoding, Type};
-use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::statistics::Statistics;
-use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::ColumnDescPtr;
 
+use super::bounds::Bounds;
 use super::compress::Compressor;
-use super::values::{Bounds, Pages, put_bitmap};
+use super::page::{PageHeader, PageSize};
+use super::values::{Pages, put_bitmap};
 use super::{Settings, bits};
 use crate::Compression;
 
@@ -59,39 +59,27 @@ impl Encoder {
         };
         let encoding = encoded.encoding.unwrap_or(index_encoding);
 
-        let mut sink = TrackedWrite::new(out);
-        let mut writer = SerializedPageWriter::new(&mut sink);
-        let (mut dictionary_size, mut uncompressed_size) = (0, 0);
-        if encoded.encoding.is_none() {
-            let plain = &self.pages.dictionary;
-            let page = Page::DictionaryPage {
-                buf: self.compressor.compress(settings.compression, plain, (0, 0))?.into(),
-                num_values: encoded.dictionary_length as u32,
-                encoding: dictionary_encoding,
-                is_sorted: false,
-            };
-            let written = writer.write_page(CompressedPage::new(page, plain.len()))?;
-            (dictionary_size, uncompressed_size) =
-                (written.compressed_size, written.uncompressed_size);
-        }
-        let page = Page::DataPage {
-            buf: self
-                .compressor
-                .compress(settings.compression, &self.pages.data, encoded.planes)?
-                .into(),
-            num_values: rows as u32,
-            encoding,
-            def_level_encoding: Encoding::RLE,
-            rep_level_encoding: Encoding::RLE,
-            statistics: None,
+        let (compressor, pages) = (&mut self.compressor, &self.pages);
+        let mut write = |is_dictionary, values, encoding, page: &[u8], planes| {
+            PageHeader { is_dictionary, values, encoding, uncompressed_length: page.len() }
+                .write(out, |out| compressor.compress(settings.compression, page, planes, out))
         };
-        let written = writer.write_page(CompressedPage::new(page, self.pages.data.len()))?;
-        writer.close()?;
+        let dictionary = match encoded.encoding {
+            None => write(
+                true,
+                encoded.dictionary_length,
+                dictionary_encoding,
+                &pages.dictionary,
+                (0, 0),
+            )?,
+            Some(_) => PageSize::default(),
+        };
+        let data = write(false, rows, encoding, &pages.data, encoded.planes)?;
         Ok(ColumnChunk {
             encoding,
-            dictionary_size: dictionary_size as u32,
-            data_size: written.compressed_size as u32,
-            uncompressed_size: (uncompressed_size + written.uncompressed_size) as u32,
+            dictionary_size: dictionary.stored,
+            data_size: data.stored,
+            uncompressed_size: dictionary.uncompressed + data.uncompressed,
             nulls: nulls as u32,
             bounds: encoded.bounds,
         })

@@ -9,6 +9,8 @@ const ZSTD_MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
 const ZSTD_MAX_BLOCK: usize = 128 << 10;
 /// A section below this is not worth a frame of its own, nor a look at its bytes.
 const LEAST_SECTION: usize = 1024;
+/// Less than this does not shrink enough to pay for starting zstd.
+const LEAST_COMPRESSED: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Compressor {
@@ -16,36 +18,39 @@ pub(super) struct Compressor {
 }
 
 impl Compressor {
-    /// Compresses a page that ends in `sections` parts of `section_length` bytes, each of its own
-    /// character, as the byte planes of floats are.
+    /// Appends a compressed page to `out`. The page ends in `sections` parts of `section_length`
+    /// bytes, each of its own character, as the byte planes of floats are.
     pub(super) fn compress(
         &mut self,
         compression: Compression,
         page: &[u8],
         (sections, section_length): (usize, usize),
-    ) -> io::Result<Vec<u8>> {
+        out: &mut Vec<u8>,
+    ) -> io::Result<()> {
         match compression {
-            Compression::None => Ok(page.to_vec()),
-            Compression::Snappy => Ok(snap::raw::Encoder::new().compress_vec(page)?),
-            Compression::Lz4 => Ok(lz4_flex::block::compress(page)),
+            Compression::None => out.extend_from_slice(page),
+            Compression::Snappy => out.extend(snap::raw::Encoder::new().compress_vec(page)?),
+            Compression::Lz4 => out.extend(lz4_flex::block::compress(page)),
             // Frames that follow each other decompress to one page, so noise can be stored as it
             // is, and each plane gets statistics of its own.
             Compression::Zstd => {
-                let mut out =
-                    Vec::with_capacity(zstd::compress_bound(page.len()) + 128 * (sections + 1));
                 let sections = if section_length < LEAST_SECTION { 0 } else { sections };
                 let (head, tail) = page.split_at(page.len() - sections * section_length);
                 for section in std::iter::once(head).chain(tail.chunks(section_length.max(1))) {
-                    self.add_frame(section, &mut out)?;
+                    self.add_frame(section, out)?;
                 }
-                Ok(out)
             }
         }
+        Ok(())
     }
 
     fn add_frame(&mut self, section: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-        if section.len() < 32 || (section.len() >= LEAST_SECTION && is_noise(section)) {
-            put_stored_frame(section, out);
+        let is_one_byte = section.len() > 1 && section[1..] == section[..section.len() - 1];
+        if is_one_byte
+            || section.len() < LEAST_COMPRESSED
+            || (section.len() >= LEAST_SECTION && is_noise(section))
+        {
+            put_simple_frame(section, is_one_byte, out);
             return Ok(());
         }
         let zstd = match &mut self.zstd {
@@ -78,8 +83,8 @@ fn is_noise(section: &[u8]) -> bool {
     equal_pairs * 170 < SAMPLES * SAMPLES / 2
 }
 
-/// A zstd frame of raw blocks (RFC 8878).
-fn put_stored_frame(bytes: &[u8], out: &mut Vec<u8>) {
+/// A zstd frame of raw blocks, or of run-length blocks if all its bytes are one (RFC 8878).
+fn put_simple_frame(bytes: &[u8], is_one_byte: bool, out: &mut Vec<u8>) {
     /// One segment, whose length follows in four bytes.
     const DESCRIPTOR: u8 = 0b1010_0000;
     out.extend(ZSTD_MAGIC);
@@ -88,9 +93,10 @@ fn put_stored_frame(bytes: &[u8], out: &mut Vec<u8>) {
     let mut rest = bytes;
     loop {
         let (block, after) = rest.split_at(rest.len().min(ZSTD_MAX_BLOCK));
-        let header = (block.len() as u32) << 3 | u32::from(after.is_empty());
+        let header =
+            (block.len() as u32) << 3 | u32::from(is_one_byte) << 1 | u32::from(after.is_empty());
         out.extend_from_slice(&header.to_le_bytes()[..3]);
-        out.extend_from_slice(block);
+        out.extend_from_slice(if is_one_byte { &block[..1] } else { block });
         if after.is_empty() {
             return;
         }

@@ -3,29 +3,29 @@
 use std::collections::HashMap;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::Int32Type;
+use arrow_array::types::{
+    Float32Type, Float64Type, Int32Type, Int64Type, TimestampMicrosecondType, UInt32Type,
+    UInt64Type,
+};
 use arrow_array::{Array, ArrayRef};
-use arrow_buffer::{BooleanBufferBuilder, ScalarBuffer};
+use arrow_buffer::BooleanBufferBuilder;
 use arrow_schema::{DataType, Field};
 use parquet::basic::Encoding;
 
 use super::Settings;
 use super::bits::{self, Word};
+use super::bounds::{Bounds, bounds, is_searched_by};
 use super::dictionary::Dictionary;
+use super::vectors::with_wide_vectors;
 
 /// Integers with more different values than this are smaller and faster as deltas.
 const MAX_INTEGER_DICTIONARY: usize = 64;
 /// A dictionary of floats or strings may have one entry for this many rows.
 const ROWS_PER_ENTRY: usize = 8;
+/// A noisy double takes seven bytes, so there a dictionary pays much earlier.
+const ROWS_PER_DOUBLE: usize = 3;
 /// Longer strings are left out of the statistics.
 const MAX_STATISTIC_LENGTH: usize = 64;
-
-/// The least and the greatest value.
-pub(super) enum Bounds {
-    /// Their bits.
-    Numbers(u64, u64),
-    Strings(Box<[Vec<u8>; 2]>),
-}
 
 /// What was appended to the data page.
 pub(super) struct Encoded {
@@ -96,11 +96,9 @@ impl Pages {
         settings: Settings,
         values: &mut Vec<W>,
     ) -> Encoded {
-        let parts: Vec<_> = arrays.iter().map(|array| words::<W>(array)).collect();
         let count = arrays.iter().map(|array| array.len() - array.null_count()).sum();
-        let valid = || {
-            arrays.iter().zip(&parts).flat_map(|(array, part)| valid_slices(array.as_ref(), part))
-        };
+        let valid =
+            || arrays.iter().flat_map(|array| valid_slices(array.as_ref(), words::<W>(array)));
         let first = valid().next().map_or(W::default(), |slice| slice[0]);
         let data_type = field.data_type();
         // Comparing a slice with itself, shifted by one, is as fast as memory.
@@ -118,10 +116,10 @@ impl Pages {
         valid().for_each(|slice| values.extend_from_slice(slice));
 
         let is_float = data_type.is_floating();
-        let limit = if is_float || settings.is_compatible {
-            count / ROWS_PER_ENTRY
-        } else {
-            MAX_INTEGER_DICTIONARY.min(count / ROWS_PER_ENTRY)
+        let limit = match data_type {
+            DataType::Float64 => count / ROWS_PER_DOUBLE,
+            _ if is_float || settings.is_compatible => count / ROWS_PER_ENTRY,
+            _ => MAX_INTEGER_DICTIONARY.min(count / ROWS_PER_ENTRY),
         };
         if self.table.build(values, limit, &mut self.indices) {
             let entries = &self.table.values;
@@ -139,14 +137,24 @@ impl Pages {
             bits::put_plain(values, &mut self.data);
             Encoded::new(Encoding::PLAIN)
         } else if is_float {
-            bits::put_planes(values, &mut self.data);
+            with_wide_vectors(
+                #[inline(always)]
+                || bits::put_planes(values, &mut self.data),
+            );
             Encoded { planes: (W::BYTES, count), ..Encoded::new(Encoding::BYTE_STREAM_SPLIT) }
         } else {
-            bits::put_deltas(values, &mut self.data);
+            with_wide_vectors(
+                #[inline(always)]
+                || bits::put_deltas(values, &mut self.data),
+            );
             Encoded::new(Encoding::DELTA_BINARY_PACKED)
         };
         if is_searched_by(field.name()) {
-            encoded.bounds = bounds(data_type, values.iter().map(|&value| value.into()));
+            let bits = values.iter().map(|&value| value.into());
+            encoded.bounds = with_wide_vectors(
+                #[inline(always)]
+                || bounds(data_type, bits),
+            );
         }
         encoded
     }
@@ -267,9 +275,17 @@ fn as_bytes<W: Word>(values: &[W]) -> &[u8] {
 }
 
 /// The values of a numeric array as plain bits.
-fn words<W: Word>(array: &ArrayRef) -> ScalarBuffer<W> {
-    let data = array.to_data();
-    ScalarBuffer::new(data.buffers()[0].clone(), data.offset(), data.len())
+fn words<W: Word>(array: &ArrayRef) -> &[W] {
+    let buffer = match array.data_type() {
+        DataType::Int32 => array.as_primitive::<Int32Type>().values().inner(),
+        DataType::Int64 => array.as_primitive::<Int64Type>().values().inner(),
+        DataType::UInt32 => array.as_primitive::<UInt32Type>().values().inner(),
+        DataType::UInt64 => array.as_primitive::<UInt64Type>().values().inner(),
+        DataType::Float32 => array.as_primitive::<Float32Type>().values().inner(),
+        DataType::Float64 => array.as_primitive::<Float64Type>().values().inner(),
+        _ => array.as_primitive::<TimestampMicrosecondType>().values().inner(),
+    };
+    buffer.typed_data()
 }
 
 /// The stretches of `values`, none of them empty, in which `array` is not null.
@@ -277,54 +293,4 @@ fn valid_slices<'a, T>(array: &'a dyn Array, values: &'a [T]) -> impl Iterator<I
     let with_nulls = array.nulls().into_iter().flat_map(|nulls| nulls.valid_slices());
     let whole = array.nulls().is_none().then_some((0, values.len()));
     with_nulls.chain(whole).map(|(start, end)| &values[start..end])
-}
-
-/// Whether queries select rows by this column, so that its bounds let readers skip row groups.
-/// Those of measurements would cost time and skip nothing.
-fn is_searched_by(name: &str) -> bool {
-    const TIMES: [&str; 4] = ["byte_offset", "time_utc", "gps_week", "gps_seconds"];
-    const POSITIONS: [&str; 7] = [
-        "latitude_deg",
-        "longitude_deg",
-        "northing_m",
-        "easting_m",
-        "height_msl_m",
-        "height_ellipsoid_m",
-        "position_",
-    ];
-    TIMES.contains(&name)
-        || (POSITIONS.iter().any(|start| name.starts_with(start)) && !name.ends_with("_m2"))
-}
-
-/// The bounds of values of `data_type`, given and returned as bits. There are none with a NaN.
-fn bounds(data_type: &DataType, values: impl Iterator<Item = u64>) -> Option<Bounds> {
-    fn ends<T: Copy + PartialOrd>(mut values: impl Iterator<Item = T>) -> Option<(T, T)> {
-        let first = values.next()?;
-        let mut is_ordered = first.partial_cmp(&first).is_some();
-        let ends = values.fold((first, first), |(least, greatest), value| {
-            is_ordered &= value.partial_cmp(&value).is_some();
-            (
-                if value < least { value } else { least },
-                if value > greatest { value } else { greatest },
-            )
-        });
-        is_ordered.then_some(ends)
-    }
-    // The format asks for -0 as a least and +0 as a greatest value.
-    let (least, greatest) = match data_type {
-        DataType::Float64 => {
-            let (least, greatest) = ends(values.map(f64::from_bits))?;
-            ((-(0.0 - least)).to_bits(), (greatest + 0.0).to_bits())
-        }
-        DataType::Float32 => {
-            let (least, greatest) = ends(values.map(|bits| f32::from_bits(bits as u32)))?;
-            ((-(0.0 - least)).to_bits().into(), (greatest + 0.0).to_bits().into())
-        }
-        DataType::UInt32 | DataType::UInt64 => ends(values)?,
-        DataType::Int32 => {
-            ends(values.map(|bits| bits as i32)).map(|(a, b)| (a as u64, b as u64))?
-        }
-        _ => ends(values.map(|bits| bits as i64)).map(|(a, b)| (a as u64, b as u64))?,
-    };
-    Some(Bounds::Numbers(least, greatest))
 }
