@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use novatab_tables::{Finished, Table};
 
+pub use self::cells::lines as csv_lines;
 use crate::jobs::Jobs;
 use crate::output::{OrderedFile, Part};
 
@@ -22,7 +23,7 @@ pub(crate) struct Lines {
 pub(crate) fn format(finished: Finished, verbatim: bool) -> Vec<Lines> {
     let batches = finished.batches.into_iter();
     batches
-        .map(|batch| Lines { text: cells::lines(&batch.rows, verbatim), table: batch.table })
+        .map(|batch| Lines { text: csv_lines(&batch.rows, verbatim), table: batch.table })
         .collect()
 }
 

@@ -77,9 +77,11 @@ pub mod internal {
         each_recording, file_stem, find_inputs, index_parquet, name_inputs, record_file,
     };
     pub use crate::convert::write_tables;
+    pub use crate::csv::csv_lines;
     pub use crate::error::printable;
     pub use crate::jobs::Jobs;
     pub use crate::output::{AsideFile, lock_file};
+    pub use crate::parquet::parquet_row_group;
     pub use crate::pipeline::{Outcome, Run};
     pub use crate::session::{Session, message_name, read_text};
     pub use crate::warnings::{

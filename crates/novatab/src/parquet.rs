@@ -19,7 +19,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
-use novatab_tables::{Finished, Table, push_compacting, varying_bytes};
+use novatab_tables::{Batch, Finished, Table, push_compacting, varying_bytes};
 
 use self::file::RowGroup;
 pub(crate) use self::file::{CREATOR, use_type_defined_order};
@@ -39,6 +39,13 @@ struct Settings {
     compression: Compression,
     /// Whether only plain and dictionary encodings may be used.
     is_compatible: bool,
+}
+
+/// The pages of one row group with the default settings, for the benchmark of the encoder.
+pub fn parquet_row_group(batches: &[Batch]) -> Vec<u8> {
+    let settings = Settings { compression: Compression::Zstd, is_compatible: false };
+    let rows = batches.iter().map(|batch| batch.rows.clone()).collect();
+    RowGroup::encode(batches[0].table.clone(), rows, settings, false).bytes
 }
 
 /// Cuts the tables into row groups. Where it cuts depends on the rows alone, not on the chunks.

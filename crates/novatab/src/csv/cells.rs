@@ -11,7 +11,7 @@ use arrow_schema::DataType;
 use novatab_tables::time::{self, DAY, SECOND};
 
 /// The lines of `batch`, without a header.
-pub(super) fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
+pub fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
     let quoter = Quoter { csv: csv_core::WriterBuilder::new().build(), verbatim };
     let mut columns = Vec::<Column<'_>>::new();
     for array in batch.columns() {

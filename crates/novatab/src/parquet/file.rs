@@ -24,7 +24,7 @@ const MAGIC: &[u8] = b"PAR1";
 pub(super) struct RowGroup {
     table: Arc<Table>,
     settings: Settings,
-    bytes: Vec<u8>,
+    pub(super) bytes: Vec<u8>,
     summary: Result<GroupSummary, ParquetError>,
     is_last: bool,
 }
