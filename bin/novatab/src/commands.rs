@@ -2,6 +2,8 @@
 
 mod batch;
 
+mod check;
+
 mod convert;
 
 mod diff;
@@ -30,6 +32,8 @@ pub(crate) enum Command {
     Extract(extract::Args),
     /// Compare two recordings or converted folders value by value, within tolerances
     Diff(diff::Args),
+    /// Guard a corpus of recordings with a baseline and with limits on their health
+    Check(check::Args),
     /// List the known messages, or show one message's columns, units, labels and flags
     Schema(schema::Args),
     /// Write a simulated drive, to try things out with
@@ -44,6 +48,7 @@ impl Command {
             Self::Info(args) => info::run(&args),
             Self::Extract(args) => extract::run(&args),
             Self::Diff(args) => diff::run(&args),
+            Self::Check(args) => check::run(&args),
             Self::Schema(args) => schema::run(&args),
             Self::Sample(args) => sample::run(&args),
         }

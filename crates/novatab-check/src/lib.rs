@@ -1,10 +1,12 @@
 //! Differences between recordings, and the regression gate over a corpus.
 //!
-//! [`diff`] compares two recordings or converted folders value by value.
+//! [`diff`] compares two recordings or converted folders value by value. [`check`] compares a
+//! corpus with its baseline, and holds it to rules.
 //!
 //! This crate is a part of `novatab` and makes no stability promise of its own.
 
 mod cells;
+pub mod check;
 pub mod diff;
 
 use std::{fmt, io};

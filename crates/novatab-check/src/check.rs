@@ -1,0 +1,238 @@
+//! A corpus against its baseline and its rules, in one pass over each recording.
+
+mod baseline;
+mod changes;
+mod column_change;
+mod digest;
+mod exact_sum;
+mod junit;
+mod limits;
+mod measure;
+mod record;
+mod report;
+mod rules;
+mod summary;
+mod toml_file;
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use novatab::internal::{AsideFile, Found, Run, Session, each_recording, find_inputs, health};
+use novatab::{Error, ErrorKind, Input, Options, Result};
+
+use self::baseline::Baseline;
+use self::record::Stream;
+pub use self::report::{Finding, RecordingReport, Report, Severity};
+use self::rules::Rules;
+use crate::{invalid_file, invalid_option};
+
+/// What a corpus is checked against. At least one of `baseline` and `rules` is needed.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The baseline file.
+    pub baseline: Option<PathBuf>,
+    /// Whether the baseline is written anew. Changes from the old one are then only notes.
+    pub update: bool,
+    /// The rules file.
+    pub rules: Option<PathBuf>,
+    /// Where the result is written as JUnit XML, also if the check cannot run.
+    pub junit: Option<PathBuf>,
+}
+
+/// Checks the recordings at `paths` and in the folders among them.
+///
+/// # Errors
+///
+/// If the baseline or the rules cannot be used, there is no recording, or a file cannot be written.
+/// A recording that cannot be read is no such error, but a finding of [`Severity::Error`].
+pub fn check(paths: &[PathBuf], options: &Options, settings: &Settings) -> Result<Report> {
+    let Some(path) = &settings.junit else { return run(paths, options, settings) };
+    junit::check_replaceable(path, settings)?;
+    let file = AsideFile::create(path, true, None)?;
+    let result = run(paths, options, settings);
+    // An earlier run's file must not stay, and speak for this one.
+    write(file, path, [junit::xml(result.as_ref())])?;
+    result
+}
+
+fn run(paths: &[PathBuf], options: &Options, settings: &Settings) -> Result<Report> {
+    if settings.baseline.is_none() && (settings.update || settings.rules.is_none()) {
+        return Err(invalid_option("give --baseline FILE, --rules FILE or both"));
+    }
+    let mut session = Session::new(options)?;
+    if settings.baseline.is_none() {
+        session.table_options.columns = Some(health::reads);
+    }
+    let rules = settings.rules.as_deref().map(|path| Rules::read(path, &session)).transpose()?;
+    let baseline = match settings.baseline.as_deref() {
+        Some(path) if settings.update => Baseline::read_to_replace(path)?,
+        path => path.map(Baseline::read).transpose()?,
+    };
+    let own_files = [&settings.baseline, &settings.rules, &settings.junit];
+    let own_files: Vec<_> = own_files.into_iter().flatten().map(PathBuf::as_path).collect();
+    // `corpus/*` names them too.
+    let is_own = |path: &Path| own_files.iter().any(|own| Input::path(own).is_file(path));
+    let given: Vec<_> = paths.iter().filter(|path| !is_own(path)).collect();
+    let inputs = find_inputs(&given, &own_files)?;
+
+    let gate = Gate { settings, baseline: baseline.as_ref(), rules: rules.as_ref() };
+    let checked = each_recording(&session, &inputs, |input, run| gate.check(input, run))?;
+    let skipped = inputs.iter().zip(&checked).filter(|(_, checked)| checked.is_none());
+    let skipped = skipped.map(|(input, _)| input.key.clone()).collect();
+    let mut checked: Vec<_> = checked.into_iter().flatten().collect();
+    if checked.is_empty() {
+        let paths: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+        return Err(Error::new(
+            ErrorKind::NotARecording,
+            format!(
+                "{}: no recording found, so nothing is checked; check the path",
+                paths.join(", ")
+            ),
+        ));
+    }
+    if let Some(rules) = &rules {
+        rules.check_patterns(&checked.iter().map(Checked::key).collect::<Vec<_>>())?;
+    }
+
+    let options = baseline::shaping_options(&session)?;
+    let mut findings = Vec::new();
+    if let Some(baseline) = &baseline {
+        findings = gate.softened(changes::of_options(baseline.options(), &options));
+        checked.extend(gate.gone(baseline, &checked)?);
+    }
+    let is_complete = checked.iter().all(|one| one.report.severity() != Some(Severity::Error));
+    let to_update = settings.baseline.as_deref().filter(|_| settings.update && is_complete);
+    if let Some(path) = to_update {
+        let sections = checked.iter_mut().map(|one| std::mem::take(&mut one.section));
+        write(AsideFile::create(path, true, None)?, path, baseline::text(&options, sections))?;
+    }
+    let recordings = checked.into_iter().map(|one| one.report).collect();
+    Ok(Report::new(findings, recordings, skipped, to_update.is_some()))
+}
+
+fn write(mut file: AsideFile, path: &Path, parts: impl IntoIterator<Item = String>) -> Result<()> {
+    for part in parts {
+        file.write_all(part.as_bytes()).map_err(Error::io("written", path))?;
+    }
+    file.commit()
+}
+
+/// Refuses to replace a file unless it is empty or `is_ours` knows its start.
+fn check_replaceable(path: &Path, what: &str, is_ours: impl Fn(&str) -> bool) -> Result<()> {
+    if !path.is_file() {
+        return Ok(());
+    }
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+    read.map_err(Error::io("read", path))?;
+    // Without its zeros, UTF-16 reads well enough to be recognised.
+    if start.is_empty() || is_ours(&String::from_utf8_lossy(&start).replace('\0', "")) {
+        return Ok(());
+    }
+    Err(invalid_file(format!(
+        "{} is not {what}, and is not replaced; choose another name, or remove it",
+        path.display()
+    )))
+}
+
+/// What each recording is held against.
+struct Gate<'a> {
+    settings: &'a Settings,
+    baseline: Option<&'a Baseline>,
+    rules: Option<&'a Rules>,
+}
+
+/// What is kept of a recording until all are done.
+struct Checked {
+    report: RecordingReport,
+    stream: Option<Stream>,
+    /// Its part of the new baseline.
+    section: String,
+}
+
+impl Checked {
+    fn unread(key: &str, findings: Vec<Finding>) -> Self {
+        let report = RecordingReport::new(key, findings, Vec::new());
+        Self { report, stream: None, section: String::new() }
+    }
+
+    fn key(&self) -> &str {
+        &self.report.recording
+    }
+}
+
+impl Gate<'_> {
+    /// `None` for a file that is no recording, and need not be one.
+    fn check(&self, input: &Found, run: Result<Run>) -> Result<Option<Checked>> {
+        let key = &input.key;
+        let may_be_other =
+            !input.must_be_recording && !self.baseline.is_some_and(|old| old.has(key));
+        // Other baselines and rules may quote a log.
+        let is_ours = |run: &Run| key.ends_with(".toml") || baseline::is_baseline(run.bytes());
+        if may_be_other && run.as_ref().is_ok_and(is_ours) {
+            return Ok(None);
+        }
+        let wants_record = self.settings.baseline.is_some();
+        let measured =
+            run.and_then(|run| measure::measure(&run, wants_record, self.rules.is_some()));
+        let measured = match measured {
+            Ok(measured) => measured,
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            Err(error) if may_be_other && input.is_skipped_for(&error) => return Ok(None),
+            Err(error) => {
+                let finding = Finding::new(Severity::Error, "unreadable", error.to_string());
+                return Ok(Some(Checked::unread(key, vec![finding])));
+            }
+        };
+        let (mut findings, mut section) = (Vec::new(), String::new());
+        if let Some(record) = &measured.record {
+            if let Some(baseline) = self.baseline {
+                findings = self.softened(match self.old_record(baseline, key)? {
+                    Some(old) => changes::of_recording(&old, record),
+                    None => vec![changes::new_recording()],
+                });
+            }
+            if self.settings.update {
+                section = baseline::section(key, record);
+            }
+        }
+        if let Some((rules, info)) = self.rules.zip(measured.info.as_ref()) {
+            findings.extend(rules.broken_by(key, info));
+        }
+        let report = RecordingReport::new(key, findings, measured.warnings);
+        Ok(Some(Checked { report, stream: measured.record.map(|record| record.stream), section }))
+    }
+
+    /// An update is what mends a damaged baseline, so damage does not stop one.
+    fn old_record(&self, baseline: &Baseline, key: &str) -> Result<Option<record::Record>> {
+        baseline
+            .record(key)
+            .or_else(|error| if self.settings.update { Ok(None) } else { Err(error) })
+    }
+
+    /// The baseline's recordings that the corpus lacks.
+    fn gone(&self, baseline: &Baseline, checked: &[Checked]) -> Result<Vec<Checked>> {
+        let present: BTreeSet<_> = checked.iter().map(Checked::key).collect();
+        let new: Vec<_> = checked.iter().filter(|one| !baseline.has(one.key())).collect();
+        let gone = baseline.keys().filter(|key| !present.contains(key)).map(|key| {
+            let stream = self.old_record(baseline, key)?.map(|old| old.stream);
+            let twin = new.iter().find(|one| stream.is_some() && one.stream == stream);
+            let finding = changes::recording_gone(twin.map(|one| one.key()));
+            Ok(Checked::unread(key, self.softened(vec![finding])))
+        });
+        gone.collect()
+    }
+
+    /// An update accepts every change.
+    fn softened(&self, mut changes: Vec<Finding>) -> Vec<Finding> {
+        if self.settings.update {
+            for change in &mut changes {
+                change.severity = Severity::Note;
+            }
+        }
+        changes
+    }
+}

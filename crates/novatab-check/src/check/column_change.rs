@@ -1,0 +1,80 @@
+//! How a column has changed, in words, from its two records.
+
+use novatab::internal::with_commas;
+
+use super::baseline::bare;
+use super::changes::both;
+use super::record::ColumnRecord;
+
+/// Figures agree on a factor or an offset within this share, which 32-bit floats can meet.
+const AGREEMENT: f64 = 1e-6;
+
+/// Both records are of `rows` rows and one type, and their digests differ.
+pub(super) fn describe(old: &ColumnRecord, new: &ColumnRecord, rows: u64) -> String {
+    if old.digest.has_the_values_of(new.digest) {
+        return "the same values in another order".into();
+    }
+    let what = match old.digest.only_changed_row(new.digest, rows) {
+        Some(row) => format!("one value has changed, in row {row}"),
+        None => common_change(old, new).unwrap_or_else(|| "values have changed".into()),
+    };
+    let figures = changed_figures(old, new);
+    if figures.is_empty() { what } else { format!("{what}: {}", figures.join("; ")) }
+}
+
+/// A factor or an offset that takes the old minimum, maximum and mean to the new ones.
+fn common_change(old: &ColumnRecord, new: &ColumnRecord) -> Option<String> {
+    let numbers = |record: &ColumnRecord| {
+        let [min, max, mean] = record.range().map(|figure| figure?.parse::<f64>().ok());
+        Some([min?, max?, mean?]).filter(|figures| figures[0] < figures[1])
+    };
+    let (old, new) = (numbers(old)?, numbers(new)?);
+    let fits = |factor: f64, offset: f64| {
+        let expected = |figure: f64| figure * factor + offset;
+        let (min, max) = if factor < 0.0 { (old[1], old[0]) } else { (old[0], old[1]) };
+        let errors = [min, max, old[2]].into_iter().zip(new).map(|(a, b)| (expected(a) - b).abs());
+        errors.fold(0.0, f64::max) < AGREEMENT * (new[1] - new[0])
+    };
+    let rounded = |number: f64| format!("{number:.5e}").parse::<f64>().unwrap_or(number);
+    let (stretch, offset) = ((new[1] - new[0]) / (old[1] - old[0]), new[2] - old[2]);
+    // A change too small to tell from the allowance fits anything.
+    if fits(1.0, 0.0) {
+        None
+    } else if fits(1.0, offset) {
+        Some(format!("values look shifted by {}", rounded(offset)))
+    } else {
+        let factor = [stretch, -stretch].into_iter().find(|&factor| fits(factor, 0.0))?;
+        Some(format!("values look scaled by {}", rounded(factor)))
+    }
+}
+
+fn changed_figures(old: &ColumnRecord, new: &ColumnRecord) -> Vec<String> {
+    let mut figures = Vec::new();
+    let mut add = |name: &str, old: &str, new: &str| {
+        figures.extend((old != new).then(|| format!("{name} {old} -> {new}")));
+    };
+    if let (Some(old), Some(new)) = (&old.value, &new.value) {
+        add("value", old, new);
+    } else {
+        for ((name, old), new) in ["min", "max", "mean"].iter().zip(old.range()).zip(new.range()) {
+            add(name, old.unwrap_or("none"), new.unwrap_or("none"));
+        }
+    }
+    for ((name, old), (_, new)) in old.tallies().into_iter().zip(new.tallies()) {
+        add(name, &with_commas(old), &with_commas(new));
+    }
+    // A text that sorts after all of a full list may be there, and only not counted.
+    let count = |record: &ColumnRecord, text: &str| match record.counts.get(text) {
+        Some(&count) => Some(count),
+        None => {
+            let is_full = record.counts.len() >= super::summary::MOST_TEXTS;
+            (!is_full || record.counts.keys().any(|listed| listed.as_str() > text)).then_some(0)
+        }
+    };
+    for (text, ..) in both(&old.counts, &new.counts) {
+        if let Some((old, new)) = count(old, text).zip(count(new, text)) {
+            add(&format!("rows of {}", bare(text)), &with_commas(old), &with_commas(new));
+        }
+    }
+    figures
+}

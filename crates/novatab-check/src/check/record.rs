@@ -1,0 +1,79 @@
+//! What a baseline holds of one recording.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::digest::Digest;
+use crate::cells::Value;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Record {
+    pub(super) stream: Stream,
+    pub(super) damage: BTreeMap<String, u64>,
+    #[serde(default)]
+    pub(super) tables: BTreeMap<String, TableRecord>,
+}
+
+/// The unwrapped bytes. They tell a recording that has changed from one that is decoded otherwise.
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Stream {
+    pub(super) bytes: u64,
+    pub(super) digest: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TableRecord {
+    pub(super) rows: u64,
+    pub(super) columns: BTreeMap<String, ColumnRecord>,
+}
+
+/// The type and the digest say whether a column has changed, and the rest says how. Numbers are
+/// text, as TOML has neither 32-bit floats nor unsigned 64-bit integers.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ColumnRecord {
+    #[serde(rename = "type")]
+    pub(super) column_type: String,
+    pub(super) digest: Digest,
+    #[serde(default)]
+    pub(super) nulls: u64,
+    #[serde(default)]
+    pub(super) nans: u64,
+    /// Instead of the next three, where there is only one number.
+    pub(super) value: Option<String>,
+    pub(super) min: Option<String>,
+    pub(super) max: Option<String>,
+    pub(super) mean: Option<String>,
+    /// The rows of each text.
+    #[serde(default)]
+    pub(super) counts: BTreeMap<String, u64>,
+    /// The length of all byte strings.
+    #[serde(default)]
+    pub(super) bytes: u64,
+}
+
+impl ColumnRecord {
+    pub(super) fn set_range(&mut self, range: [Value<'_>; 2], mean: Option<f64>) {
+        let [min, max] = range.map(|value| value.to_string());
+        if min == max {
+            self.value = Some(min);
+        } else {
+            (self.min, self.max) = (Some(min), Some(max));
+            self.mean = mean.map(|mean| Value::Float64(mean).to_string());
+        }
+    }
+
+    /// The minimum, maximum and mean.
+    pub(super) fn range(&self) -> [Option<&str>; 3] {
+        [&self.min, &self.max, &self.mean].map(|figure| figure.as_deref().or(self.value.as_deref()))
+    }
+
+    /// The figures that count something.
+    pub(super) fn tallies(&self) -> [(&'static str, u64); 3] {
+        [("nulls", self.nulls), ("nans", self.nans), ("bytes", self.bytes)]
+    }
+}
