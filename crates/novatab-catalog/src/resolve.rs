@@ -28,7 +28,7 @@ pub(crate) fn message(
             "it needs a `name` of capitals and digits that is no table of novatab's",
         ));
     }
-    if declared.id.is_none() && kind != Kind::Nmea {
+    if declared.id.is_none() && kind == Kind::Log {
         return Err(fault("it needs an `id`"));
     }
     let (body, role) = match (&declared.like, declared.layouts.is_empty()) {
