@@ -2,7 +2,7 @@
 //! spacing of corrected IMU logs. Clues are noted before any filter, so that filters choose rows
 //! and never change their values.
 
-use novatab_catalog::{Field, Generation, Kind, Message, Record, Wire};
+use novatab_catalog::{Field, Generation, Message, Record, Wire};
 use novatab_wire::{BinaryFrame, Fields};
 
 use crate::header::{SATELLITE_TIME, TIME_UNKNOWN, TextHeader};
@@ -141,13 +141,13 @@ pub(crate) struct Clues {
 impl Clues {
     /// Notes the header of a frame that is no reply.
     #[inline]
-    pub(crate) fn note_header(&mut self, offset: usize, stamp: Stamp, kind: Kind) {
+    pub(crate) fn note_header(&mut self, offset: usize, stamp: Stamp) {
         if stamp.is_current && stamp.week != 0 {
             self.last_time = Some((stamp.week, stamp.seconds));
         }
-        // A command's header is often the sender's, with a status of zero that says nothing.
+        // A header that a sender filled with zeros, as for a command, says nothing.
         if let Some(status) = stamp.receiver_status
-            && (status != 0 || (kind != Kind::Command && stamp.week != 0))
+            && (status != 0 || stamp.week != 0)
             && let Some(generation) = Generation::from_receiver_status(status)
         {
             self.generations.note(offset, generation);

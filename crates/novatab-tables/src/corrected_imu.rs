@@ -75,13 +75,12 @@ impl Factors {
                 }
                 (Some(Role::CorrectedByGeneration), Some(Generation::Oem7)) => {
                     let period = period_ms(beats, offsets[row]).ok_or(RateProblem::NoPeriod)?;
-                    Ok(Some(1000.0 / period as f64))
+                    Ok(Some(1000.0 / period))
                 }
                 // Both rules agree where the log comes at the IMU's rate.
                 (Some(Role::CorrectedByGeneration), None) => {
                     let rate_hz = by_imu_rate?;
-                    let is_sample_period =
-                        |period: i64| (period as f64 - 1000.0 / rate_hz).abs() < 1.0;
+                    let is_sample_period = |period: f64| (period - 1000.0 / rate_hz).abs() < 1.0;
                     let agree = period_ms(beats, offsets[row]).is_some_and(is_sample_period);
                     if agree { Ok(Some(rate_hz)) } else { Err(RateProblem::NoGeneration) }
                 }
@@ -127,16 +126,43 @@ impl Factors {
 
 /// The regular spacing around the frame at `offset`: the step that most of its neighbours share.
 /// A gap is outvoted, and a change of rate takes effect at the row where it happens.
-fn period_ms(beats: &[Beat], offset: usize) -> Option<i64> {
+fn period_ms(beats: &[Beat], offset: usize) -> Option<f64> {
     let own = beats.binary_search_by_key(&offset, |&(offset, _)| offset).ok()?;
     let window = &beats[own.saturating_sub(NEIGHBOURS + 1)..beats.len().min(own + NEIGHBOURS + 1)];
-    let mut steps = [0; 2 * NEIGHBOURS + 1];
-    let in_reach = window.windows(2).filter(|pair| pair[1].0 <= offset + NEIGHBOUR_REACH);
-    let forward = in_reach.map(|pair| pair[1].1.saturating_sub(pair[0].1)).filter(|&step| step > 0);
-    let count = forward.zip(&mut steps).map(|(step, place)| *place = step).count();
-    let steps = &mut steps[..count];
-    steps.sort_unstable();
-    let median = *steps.get(count / 2)?;
-    let agreeing = steps.iter().filter(|step| (**step - median).abs() <= TOLERANCE_MS).count();
-    (agreeing >= 2 && 2 * agreeing > count).then_some(median)
+    let (mut in_order, mut count, mut own_step) = ([0; 2 * NEIGHBOURS + 1], 0, 0);
+    for pair in window.windows(2).filter(|pair| pair[1].0 <= offset + NEIGHBOUR_REACH) {
+        let step = pair[1].1.saturating_sub(pair[0].1);
+        if step > 0 {
+            own_step = if pair[1].0 <= offset { count } else { own_step };
+            in_order[count] = step;
+            count += 1;
+        }
+    }
+    let steps = &in_order[..count];
+    let own = *steps.get(own_step)?;
+    if count >= 2 && steps.iter().all(|&step| step == own) {
+        return Some(own as f64);
+    }
+
+    let mut sorted = in_order;
+    sorted[..count].sort_unstable();
+    let median = sorted[count / 2];
+    let is_near = |a: i64, b: i64| (a - b).abs() <= TOLERANCE_MS;
+    let agreeing = steps.iter().filter(|&&step| is_near(step, median));
+    let votes = agreeing.clone().count();
+    // A shorter step is no gap, and nor are three alike: it is another rate, too brief to be sure of.
+    let is_like_own = |step: &&i64| is_near(**step, own);
+    let run = steps[..own_step].iter().rev().take_while(is_like_own).count()
+        + steps[own_step..].iter().take_while(is_like_own).count();
+    let is_other_rate = !is_near(own, median) && (own < median || run >= 3);
+    if votes < 2 || 2 * votes <= count || is_other_rate {
+        return None;
+    }
+    // A period of 2.5 ms shows as steps of 2 and 3 in turn.
+    let excess = agreeing.map(|step| step - median).sum::<i64>();
+    match excess.unsigned_abs() as usize {
+        uneven if 3 * uneven < votes => Some(median as f64),
+        1 => None,
+        _ => Some(median as f64 + 0.5f64.copysign(excess as f64)),
+    }
 }

@@ -17,10 +17,9 @@ impl Decoder<'_> {
         let Some(stamp) = Stamp::of_binary(frame).filter(|_| !frame.is_response()) else {
             return self.add_other_binary(frame, place, slot);
         };
-        let kind = slot.map_or(Kind::Log, |slot| plan.message(slot).kind);
-        self.clues.note_header(place.offset, stamp, kind);
+        self.clues.note_header(place.offset, stamp);
         let record = slot
-            .filter(|_| kind != Kind::Nmea)
+            .filter(|&slot| plan.message(slot).kind != Kind::Nmea)
             .and_then(|slot| binary_body::fitting(&plan.message(slot).body.layouts, frame));
         let Some((slot, record)) = slot.zip(record) else {
             return self.add_other_binary(frame, place, slot);

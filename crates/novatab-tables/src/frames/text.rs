@@ -144,8 +144,7 @@ impl Decoder<'_> {
         closed: bool,
     ) {
         let (plan, offset, stamp) = (self.plan, envelope.place.offset, Stamp::of_text(header));
-        let kind = envelope.slot.map_or(Kind::Log, |slot| plan.message(slot).kind);
-        self.clues.note_header(offset, stamp, kind);
+        self.clues.note_header(offset, stamp);
         let Some(slot) = envelope.slot else {
             return match closed {
                 true => self.add_undecoded(envelope, NO_DEFINITION),
