@@ -10,16 +10,21 @@ use arrow_buffer::NullBuffer;
 use arrow_schema::DataType;
 use novatab_tables::time::{self, DAY, SECOND};
 
+/// How many lines are written side by side, a column at a time. The cells of one column are alike,
+/// so the processor predicts the branches that a line's mixed cells would make it miss.
+const BLOCK: usize = 32;
+
 /// The lines of `batch`, without a header.
 pub fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
     let quoter = Quoter { csv: csv_core::WriterBuilder::new().build(), verbatim };
     let mut columns = Vec::<Column<'_>>::new();
     for array in batch.columns() {
-        // Half of a table's columns never change within a batch; their text is made once.
         let mut column = Column::new(array, &quoter);
+        // Half of a table's columns never change within a batch; their text is made once.
         if is_constant(array) {
-            let mut text = Vec::new();
+            let mut text = [Vec::new()];
             column.write(0, &mut text, &quoter);
+            let [text] = text;
             match columns.last_mut() {
                 Some(Column { cells: Cells::Fixed(earlier), .. }) => earlier.extend(text),
                 _ => columns.push(Column { cells: Cells::Fixed(text), nulls: None }),
@@ -28,13 +33,19 @@ pub fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
             columns.push(column);
         }
     }
+    let rows = batch.num_rows();
+    let mut block: Vec<_> = (0..BLOCK.min(rows)).map(|_| Vec::with_capacity(512)).collect();
     let mut text = Vec::new();
-    for row in 0..batch.num_rows() {
-        columns.iter_mut().for_each(|column| column.write(row, &mut text, &quoter));
-        text.pop();
-        text.push(b'\n');
-        if row == 0 {
-            text.reserve(text.len().min(1024) * batch.num_rows() * 9 / 8);
+    for first_row in (0..rows).step_by(BLOCK) {
+        let lines = &mut block[..BLOCK.min(rows - first_row)];
+        columns.iter_mut().for_each(|column| column.write(first_row, lines, &quoter));
+        for line in lines {
+            text.extend_from_slice(&line[..line.len() - 1]);
+            text.push(b'\n');
+            line.clear();
+        }
+        if first_row == 0 {
+            text.reserve((text.len() / BLOCK).min(1024) * rows * 9 / 8);
         }
     }
     text
@@ -110,21 +121,53 @@ impl<'a> Column<'a> {
         Self { cells, nulls: array.nulls() }
     }
 
-    /// Writes a cell and a comma. Floats get the shortest digits that read back as the same value.
-    #[inline]
-    fn write(&mut self, row: usize, text: &mut Vec<u8>, quoter: &Quoter) {
-        let mut put = |cell: &str| text.extend_from_slice(cell.as_bytes());
+    /// Adds a cell and a comma to each of `lines`, which are the rows from `first_row` on.
+    /// Floats get the shortest digits that read back as the same value.
+    fn write(&mut self, first_row: usize, lines: &mut [Vec<u8>], quoter: &Quoter) {
+        if let Cells::Fixed(cells) = &self.cells {
+            return lines.iter_mut().for_each(|line| line.extend_from_slice(cells));
+        }
+        let nulls = self.nulls;
+        let is_valid = |row: usize| nulls.is_none_or(|nulls| nulls.is_valid(row));
+        macro_rules! each_cell {
+            (|$row:ident, $line:ident| $write:expr) => {
+                for ($row, $line) in (first_row..).zip(lines) {
+                    if is_valid($row) {
+                        $write;
+                    }
+                    $line.push(b',');
+                }
+            };
+        }
+        // Digits are copied only once all are made: copying bytes that were just stored stalls.
+        macro_rules! numbers {
+            ($values:ident, $buffer:ty) => {{
+                let mut buffers = [<$buffer>::new(); BLOCK];
+                let mut cells = [""; BLOCK];
+                for ((cell, buffer), &value) in
+                    cells.iter_mut().zip(&mut buffers).zip(&$values[first_row..][..lines.len()])
+                {
+                    *cell = buffer.format(value);
+                }
+                each_cell!(|row, line| line.extend_from_slice(cells[row - first_row].as_bytes()))
+            }};
+        }
         match &mut self.cells {
-            Cells::Fixed(cells) => return text.extend_from_slice(cells),
-            _ if self.nulls.is_some_and(|nulls| nulls.is_null(row)) => {}
-            Cells::Int32(values) => put(itoa::Buffer::new().format(values[row])),
-            Cells::Int64(values) => put(itoa::Buffer::new().format(values[row])),
-            Cells::UInt32(values) => put(itoa::Buffer::new().format(values[row])),
-            Cells::UInt64(values) => put(itoa::Buffer::new().format(values[row])),
-            Cells::Float32(values) => put(zmij::Buffer::new().format(values[row])),
-            Cells::Float64(values) => put(zmij::Buffer::new().format(values[row])),
-            Cells::Boolean(values) => put(if values.value(row) { "true" } else { "false" }),
-            Cells::Timestamp(values, day, date) => {
+            Cells::Fixed(_) => {}
+            Cells::Int32(values) => numbers!(values, itoa::Buffer),
+            Cells::Int64(values) => numbers!(values, itoa::Buffer),
+            Cells::UInt32(values) => numbers!(values, itoa::Buffer),
+            Cells::UInt64(values) => numbers!(values, itoa::Buffer),
+            Cells::Float32(values) => numbers!(values, zmij::Buffer),
+            Cells::Float64(values) => numbers!(values, zmij::Buffer),
+            Cells::Boolean(values) => {
+                each_cell!(|row, line| line.extend(if values.value(row) {
+                    &b"true"[..]
+                } else {
+                    b"false"
+                }));
+            }
+            Cells::Timestamp(values, day, date) => each_cell!(|row, line| {
                 let utc = values[row];
                 if std::mem::replace(day, utc.div_euclid(DAY)) != *day {
                     *date = time::format_utc(utc)
@@ -133,19 +176,19 @@ impl<'a> Column<'a> {
                         .unwrap_or_default()
                         .into();
                 }
-                text.extend_from_slice(date);
-                text.extend_from_slice(&time_of_day(utc.rem_euclid(DAY)));
+                line.extend_from_slice(date);
+                line.extend_from_slice(&time_of_day(utc.rem_euclid(DAY)));
+            }),
+            Cells::Label(keys, cells) => {
+                each_cell!(|row, line| line.extend_from_slice(&cells[keys[row] as usize]))
             }
-            Cells::Label(keys, cells) => text.extend_from_slice(&cells[keys[row] as usize]),
-            Cells::String(values) => quoter.write(values.value(row), text),
+            Cells::String(values) => each_cell!(|row, line| quoter.write(values.value(row), line)),
             Cells::Binary(values) => {
                 let digit = |nibble: u8| b"0123456789abcdef"[usize::from(nibble)];
-                text.extend(
-                    values.value(row).iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 0xF)]),
-                );
+                let hex = |byte: &u8| [digit(byte >> 4), digit(byte & 0xF)];
+                each_cell!(|row, line| line.extend(values.value(row).iter().flat_map(hex)));
             }
         }
-        text.push(b',');
     }
 }
 
