@@ -68,13 +68,15 @@ impl Dataset {
     }
 
     fn refuse_foreign_files(&self) -> Result<()> {
-        let manifest = self.store.read(MANIFEST)?;
-        if manifest.is_some_and(|text| !is_dataset_manifest(&text)) {
+        // A power cut can leave an empty file, which holds nothing to lose.
+        let read = |name| self.store.read(name).map(|file| file.filter(|bytes| !bytes.is_empty()));
+        if read(MANIFEST)?.is_some_and(|text| !is_dataset_manifest(&text)) {
             return Err(self.not_ours(MANIFEST));
         }
-        let is_ours = |bytes: &[u8]| memchr::memmem::rfind(bytes, CREATOR.as_bytes()).is_some();
-        match self.store.read(INDEX)? {
-            Some(index) if !is_ours(&index) => Err(self.not_ours(INDEX)),
+        match read(INDEX)? {
+            Some(index) if memchr::memmem::rfind(&index, CREATOR.as_bytes()).is_none() => {
+                Err(self.not_ours(INDEX))
+            }
             _ => Ok(()),
         }
     }

@@ -70,10 +70,16 @@ pub fn each_recording<T: Send>(
             let (sender, order, next, state, direct) =
                 (sender.clone(), &order, &next, &state, &direct);
             let started = std::thread::Builder::new().spawn_scoped(scope, move || {
-                while !state.is_stopped.load(Relaxed)
-                    && let Some(&(index, input)) = order.get(next.fetch_add(1, Relaxed))
-                    && sender.send((index, direct(input))).is_ok()
-                {}
+                while let Some(&(index, input)) = order.get(next.fetch_add(1, Relaxed)) {
+                    let result = direct(input);
+                    let has_failed = result.is_err();
+                    if sender.send((index, result)).is_err()
+                        || has_failed
+                        || state.is_stopped.load(Relaxed)
+                    {
+                        break;
+                    }
+                }
             });
             if let Err(error) = started {
                 stop(Error::option(format!("--threads {threads}: {error}; ask for fewer")));

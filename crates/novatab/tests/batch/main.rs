@@ -1,0 +1,8 @@
+//! Many recordings as one dataset.
+
+mod inputs;
+mod kills;
+mod refusals;
+mod reruns;
+mod schedule;
+mod support;
