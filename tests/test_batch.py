@@ -130,7 +130,9 @@ def test_the_index_has_a_row_for_each_input(cli, drive, tmp_path):
     good, flipped = rows.loc["good.gps.gz"], rows.loc["flipped.gps"]
     assert (good.imu_type, good.imu_rate_hz, good.bad_crc, good.clean) == ("ISA100C", 200, 0, True)
     assert good.duration_s == pytest.approx(2, abs=0.02)
-    assert (flipped.bad_crc, flipped.clean, flipped.rows) == (1, False, good.rows - 1)
+    assert (flipped.bad_crc, flipped.clean) == (1, False)
+    # The damaged frame's row moves to the `unparsed` table.
+    assert (flipped.rows, flipped.tables) == (good.rows, good.tables + 1)
 
 
 def test_strict_also_counts_recordings_that_are_up_to_date(cli, drive, tmp_path):

@@ -9,14 +9,15 @@ use crate::schema::{self, Source, Table};
 use crate::{Options, own_tables};
 
 /// A catalog and options, ready to decode with.
+#[derive(Clone)]
 pub struct Plan {
     catalog: Arc<Catalog>,
     options: Options,
     /// `responses` and `undecoded`, whose slots follow those of the catalog's messages.
-    own_messages: [Message; 2],
-    slots: Vec<Slot>,
+    own_messages: Arc<[Message; 2]>,
+    slots: Arc<[Slot]>,
     unparsed: Arc<Table>,
-    pub(crate) header_labels: HeaderLabels,
+    pub(crate) header_labels: Arc<HeaderLabels>,
 }
 
 /// What is asked about a message for each of its frames.
@@ -58,11 +59,18 @@ impl Plan {
         Self {
             slots: catalog.messages().iter().chain(&own_messages).map(slot).collect(),
             unparsed: Arc::new(schema::unparsed(&options)),
-            header_labels: HeaderLabels::new(&catalog),
-            own_messages,
+            header_labels: Arc::new(HeaderLabels::new(&catalog)),
+            own_messages: Arc::new(own_messages),
             catalog,
             options,
         }
+    }
+
+    /// The same tables, worked out only once, with `name` in the `recording` column if there is one.
+    pub fn for_recording(&self, name: &str) -> Self {
+        let mut plan = self.clone();
+        plan.options.recording = plan.options.recording.map(|_| name.to_owned());
+        plan
     }
 
     /// A plan that decodes no rows, to look for what other rows depend on at framing speed.

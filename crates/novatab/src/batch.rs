@@ -9,6 +9,7 @@ mod names;
 mod prepare;
 mod record;
 mod schedule;
+mod scratch;
 mod store;
 mod summary;
 mod walk;

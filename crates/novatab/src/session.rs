@@ -25,6 +25,7 @@ pub struct Session {
     /// What the tables are planned with. The product's other commands add to it.
     pub table_options: novatab_tables::Options,
     definitions: Vec<Value>,
+    shared_plan: Option<Plan>,
     pub(crate) pool: Arc<ThreadPool>,
 }
 
@@ -47,6 +48,7 @@ impl Session {
             definitions: definitions.collect(),
             pool: Arc::new(thread_pool(options.threads)?),
             options: options.clone(),
+            shared_plan: None,
             catalog,
         })
     }
@@ -68,7 +70,16 @@ impl Session {
 
     /// The tables that the options give.
     pub fn plan(&self) -> Plan {
-        Plan::new(self.catalog.clone(), self.table_options.clone())
+        match &self.shared_plan {
+            Some(plan) => plan.for_recording(self.table_options.recording.as_deref().unwrap_or("")),
+            None => Plan::new(self.catalog.clone(), self.table_options.clone()),
+        }
+    }
+
+    /// Has this session and its later clones work out each schema only once. Of `table_options`,
+    /// only the text of `recording` may change afterwards.
+    pub(crate) fn share_plan(&mut self) {
+        self.shared_plan = Some(self.plan());
     }
 
     /// Unwraps and maps a recording.

@@ -105,7 +105,7 @@ impl Task<'_> {
         }
         // The manifest must not name the temporary file of a download.
         manifest.source.name = self.found.key.rsplit('/').next().unwrap_or_default().to_owned();
-        Ok(Record { manifest: Some(manifest), ..record })
+        Ok(Record { input: Stamp::with_ends(self.found), manifest: Some(manifest), ..record })
     }
 
     fn commit(&mut self, record: Record) -> Result<Record> {

@@ -5,15 +5,15 @@ use std::fs;
 use std::path::Path;
 use std::sync::Mutex;
 
-use novatab_tables::{FORMAT_VERSION, Plan};
+use novatab_tables::FORMAT_VERSION;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use tempfile::TempDir;
 
 use super::inputs::Found;
 use super::names::{digest, record_file};
 use super::record::{Record, Stamp};
-use super::store::{SCRATCH_PREFIX, Store};
+use super::scratch::{Scratch, Scratches};
+use super::store::Store;
 use super::{BatchOptions, BatchOutcome};
 use crate::jobs::lock;
 use crate::session::{Session, check_write_options};
@@ -29,7 +29,7 @@ pub struct Dataset {
     pub(super) options: BatchOptions,
     pub(super) settings: String,
     pub(super) schema_options: Map<String, Value>,
-    plan: Plan,
+    scratches: Scratches,
     schemas: Mutex<BTreeMap<String, Option<String>>>,
 }
 
@@ -43,6 +43,7 @@ impl Dataset {
         check_write_options(&batch.write)?;
         let mut session = Session::new(options)?;
         session.table_options.recording = Some(String::new());
+        session.share_plan();
         let mut recorded = session.recorded_options(Some(&batch.write));
         let built_in: Vec<_> = novatab_catalog::built_in_texts()
             .map(|text| novatab_wire::crc32(text.as_bytes()))
@@ -54,7 +55,7 @@ impl Dataset {
             options: batch.clone(),
             settings,
             schema_options: recorded,
-            plan: session.plan(),
+            scratches: Scratches::default(),
             schemas: Mutex::default(),
             session,
         })
@@ -69,7 +70,8 @@ impl Dataset {
     pub(super) fn schema_of(&self, table: &str) -> Option<String> {
         let work_out = || {
             let messages = table.match_indices('_').map(|(end, _)| &table[..end]).chain([table]);
-            let mut tables = messages.flat_map(|message| self.plan.tables_of(message));
+            let plan = self.session.plan();
+            let mut tables = messages.flat_map(|message| plan.tables_of(message));
             let schema = tables.find(|found| found.name == table)?.schema.clone();
             let columns = schema.fields().iter().map(|field| {
                 json!([field.name(), field.data_type().to_string(), field.metadata().get("unit")])
@@ -104,12 +106,9 @@ impl Dataset {
         }
     }
 
-    /// A local folder of the caller's own, which is removed when it is dropped.
-    pub(super) fn scratch(&self) -> Result<TempDir> {
-        let work = self.store.work_folder();
-        let make = || tempfile::Builder::new().prefix(SCRATCH_PREFIX).tempdir_in(&work);
-        let made = make().or_else(|_| fs::create_dir_all(&work).and_then(|()| make()));
-        made.map_err(Error::io("written", &work))
+    /// An empty local folder of the caller's own.
+    pub(super) fn scratch(&self) -> Result<Scratch<'_>> {
+        self.scratches.take(&self.store.work_folder())
     }
 
     pub(super) fn put_bytes(&self, scratch: &Path, name: &str, bytes: &[u8]) -> Result<()> {

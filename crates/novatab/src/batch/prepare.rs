@@ -51,7 +51,10 @@ impl Dataset {
             earlier.iter().try_for_each(|earlier| refuse_namesake(&input, earlier))?;
             match earlier.filter(|earlier| earlier.is_current(&input, &self.settings, &there)) {
                 Some(current) if current.input.origin == input.origin => plan.current.push(current),
-                Some(current) => moved.push(Record { input: Stamp::of(&input), ..current }),
+                Some(current) => moved.push(Record {
+                    input: Stamp { origin: input.origin, ..current.input },
+                    ..current
+                }),
                 None => plan.tasks.push(input),
             }
         }
@@ -170,7 +173,7 @@ impl Dataset {
 
 /// Loggers reuse names, so a file from another place is no new version of the earlier one.
 fn refuse_namesake(input: &Found, earlier: &Record) -> Result<()> {
-    let is_the_same = earlier.input.origin == input.origin || earlier.has_fingerprint_of(input);
+    let is_the_same = earlier.input.origin == input.origin || earlier.is_of(input);
     if is_the_same || earlier.files.is_empty() {
         return Ok(());
     }

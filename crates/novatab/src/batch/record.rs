@@ -1,6 +1,9 @@
 //! What a dataset remembers of one input.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
 
 use novatab_health::Info;
 use novatab_health::info::Severity;
@@ -47,6 +50,9 @@ pub struct Stamp {
     pub origin: String,
     pub bytes: u64,
     pub fingerprint: String,
+    /// A checksum of both ends of a local file, which is compared only after a move.
+    #[serde(default)]
+    pub ends: Option<u32>,
 }
 
 /// One table of one recording.
@@ -102,12 +108,17 @@ impl Record {
         is_settled
             && self.format_version == FORMAT_VERSION
             && self.settings == settings
-            && self.has_fingerprint_of(input)
+            && self.is_of(input)
             && self.files.iter().all(|(name, file)| there.get(name) == Some(&file.bytes))
     }
 
-    pub(super) fn has_fingerprint_of(&self, input: &Found) -> bool {
-        self.input.fingerprint == input.fingerprint && !input.fingerprint.is_empty()
+    /// Whether `input` is the recorded file, unchanged, in the same place or another.
+    pub(super) fn is_of(&self, input: &Found) -> bool {
+        // Loggers that have no clock and cut files by size give different files one fingerprint.
+        self.input.fingerprint == input.fingerprint
+            && !input.fingerprint.is_empty()
+            && (self.input.origin == input.origin
+                || self.input.ends == Stamp::with_ends(input).ends)
     }
 
     /// Each file's table and the digest of its schema.
@@ -119,7 +130,21 @@ impl Record {
 impl Stamp {
     pub(super) fn of(input: &Found) -> Self {
         let Found { origin, bytes, fingerprint, .. } = input.clone();
-        Self { origin, bytes, fingerprint }
+        Self { origin, bytes, fingerprint, ends: None }
+    }
+
+    pub(super) fn with_ends(input: &Found) -> Self {
+        const END: u64 = 4096;
+        let read = || {
+            let (mut file, mut ends) =
+                (File::open(&input.origin)?, Vec::with_capacity(2 * END as usize));
+            (&file).take(END).read_to_end(&mut ends)?;
+            file.seek(SeekFrom::Start(input.bytes.saturating_sub(END)))?;
+            file.take(END).read_to_end(&mut ends).map(|_| novatab_wire::crc32(&ends))
+        };
+        // Opening a pipe again would block.
+        let ends = Path::new(&input.origin).is_file().then(read).and_then(Result::ok);
+        Self { ends, ..Self::of(input) }
     }
 }
 

@@ -19,8 +19,8 @@ use crate::{Error, ErrorKind, Input, Result};
 
 /// Each holds a file open, and macOS allows a process 256.
 const MAX_DIRECTORS: usize = 64;
-/// A run's memory grows with its recording up to about this size, for each thread.
-const LARGE_PER_THREAD: u64 = 16 << 20;
+/// A recording with this much for each thread keeps them all busy, and counts as large.
+const LARGE_PER_THREAD: u64 = 4 << 20;
 /// A second large recording fills the pauses at the start and end of the first.
 const LARGE_DECODING: u64 = 2;
 /// Unpacking takes one thread and temporary disk space, but little memory.
@@ -39,18 +39,20 @@ pub fn each_recording<T: Send>(
 ) -> Result<Vec<T>> {
     let total = inputs.iter().map(|input| input.bytes).sum();
     session.report_progress(0, total)?;
+    let mut session = session.clone();
+    session.share_plan();
     // With the largest first, no large one is left to run alone at the end.
     let mut order: Vec<_> = inputs.iter().enumerate().collect();
     order.sort_by_key(|(_, input)| Reverse(input.bytes));
     let threads = session.threads();
     let directors = if threads == 1 { 1 } else { (2 * threads).min(MAX_DIRECTORS) };
-    let large = LARGE_PER_THREAD * threads as u64;
+    let large = LARGE_PER_THREAD * threads.max(4) as u64;
     let (open, decoding) = (Gate::new(large, LARGE_OPEN), Gate::new(large, LARGE_DECODING));
     let (next, state) = (AtomicUsize::new(0), Arc::new(State::default()));
 
     let direct = |input: &Found| {
         let _open = open.pass(input.bytes);
-        let (own_session, advance) = session_for(session, input, &state);
+        let (own_session, advance) = session_for(&session, input, &state);
         let run = input.check().and_then(|()| own_session.open(&Input::path(&input.path)));
         let _decoding = decoding.pass(run.as_ref().map_or(0, |run| run.bytes().len() as u64));
         if state.is_stopped.load(Relaxed) {

@@ -5,12 +5,12 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::scratch;
 use crate::output::lock_file;
 use crate::{Error, ErrorKind, Result};
 
 /// The same as for `convert`, so that the two commands keep out of each other's way.
 const WORK: &str = ".novatab-partial";
-pub(super) const SCRATCH_PREFIX: &str = "batch-";
 
 /// The files of a dataset. Names lie below the dataset and have `/` in them.
 ///
@@ -70,25 +70,14 @@ impl LocalStore {
         let work = self.work_folder();
         fs::create_dir_all(&work).map_err(Error::io("written", &self.0))?;
         let lock = DatasetLock { _file: lock_file(&work.join("lock"), &self.0)?, work };
-        lock.remove_scratch();
+        scratch::remove_all(&lock.work);
         Ok(lock)
-    }
-}
-
-impl DatasetLock {
-    /// What cannot be removed does no harm, and stays for the next run to try.
-    fn remove_scratch(&self) {
-        for entry in fs::read_dir(&self.work).into_iter().flatten().flatten() {
-            if entry.file_name().to_string_lossy().starts_with(SCRATCH_PREFIX) {
-                let _ = fs::remove_dir_all(entry.path());
-            }
-        }
     }
 }
 
 impl Drop for DatasetLock {
     fn drop(&mut self) {
-        self.remove_scratch();
+        scratch::remove_all(&self.work);
         let _ = fs::remove_file(self.work.join("lock"));
         let _ = fs::remove_dir(&self.work);
     }

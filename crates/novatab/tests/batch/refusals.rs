@@ -6,7 +6,7 @@ use novatab::internal::LocalStore;
 use novatab::{Compression, Format, ImuOutput};
 use serde_json::{Value, json};
 
-use crate::support::{Fleet, assert_has, attitudes, outcomes};
+use crate::support::{Fleet, assert_has, attitudes, outcomes, velocities};
 
 fn edit_record(fleet: &Fleet, key: &str, edit: impl FnOnce(&mut Value)) {
     let name = format!("_manifests/{key}.json");
@@ -82,6 +82,17 @@ fn a_namesake_from_another_folder_does_not_replace_a_recording() {
     fleet.batch.write.force = true;
     fleet.run_on(&["next"]).unwrap();
     assert_eq!(fleet.rows("INSATT/a.gps.parquet"), 8);
+}
+
+#[test]
+fn a_namesake_of_equal_size_and_time_is_not_taken_for_a_moved_file() {
+    let fleet = Fleet::converted();
+    fleet.write("next/b.gps", velocities(4));
+    let earlier = fleet.path("in/b.gps").metadata().unwrap();
+    let namesake = std::fs::File::options().append(true).open(fleet.path("next/b.gps")).unwrap();
+    namesake.set_modified(earlier.modified().unwrap()).unwrap();
+    assert_eq!(namesake.metadata().unwrap().len(), earlier.len());
+    assert_has(&fleet.refusal(&["next"], OutputExists), "would replace the recording b.gps");
 }
 
 #[test]
