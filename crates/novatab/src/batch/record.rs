@@ -163,6 +163,7 @@ impl Figures {
                 .fold(0, |sum, t| t.missing_samples.saturating_add(sum)),
             longest_gap_s: tables.values().map(|table| table.longest_gap_s).fold(0.0, f64::max),
             ins_good_share: ins
+                .filter(|ins| !ins.status_shares.is_empty())
                 .map(|ins| ins.status_shares.get("INS_SOLUTION_GOOD").copied().unwrap_or(0.0)),
             ins_time_to_good_s: ins.and_then(|ins| ins.time_to_good_s),
             ins_resets: ins.map(|ins| ins.resets),
