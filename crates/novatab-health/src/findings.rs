@@ -5,12 +5,14 @@ mod receiver;
 mod stream;
 mod timing;
 
+use novatab_tables::time::DAY;
+
 use crate::info::{Finding, Severity};
 use crate::summary::Facts;
-use crate::words::printable;
+use crate::words::{date, printable, time_of_day};
 use crate::{Info, clock};
 
-/// The findings, worst first. Among equally severe ones, causes come before their effects' details.
+/// The findings, worst first. Equally severe ones stay in the order in which they are made.
 pub(crate) fn of(facts: &Facts<'_>, info: &Info) -> Vec<Finding> {
     let mut findings = imu::of(facts);
     findings.extend(receiver::solution(facts));
@@ -18,6 +20,9 @@ pub(crate) fn of(facts: &Facts<'_>, info: &Info) -> Vec<Finding> {
     findings.extend(receiver::flags(facts));
     findings.extend(stream::of(facts, info));
     findings.sort_by_key(|finding| finding.severity);
+    if facts.span.length() >= DAY {
+        findings.iter_mut().for_each(Finding::add_the_date);
+    }
     findings
 }
 
@@ -29,6 +34,12 @@ impl Finding {
     fn about(table: &str, severity: Severity, kind: &str, message: &str) -> Self {
         let finding = Self::new(severity, kind, &format!("{table}: {message}"));
         Self { table: Some(table.into()), ..finding }
+    }
+
+    fn add_the_date(&mut self) {
+        if let Some((date, time)) = self.time.as_deref().map(|iso| (date(iso), time_of_day(iso))) {
+            self.message = self.message.replacen(time, &format!("{time} on {date}"), 1);
+        }
     }
 
     fn at(self, time: i64) -> Self {

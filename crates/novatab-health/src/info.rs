@@ -195,6 +195,8 @@ pub struct Imu {
     pub rate_hz: Option<f64>,
     /// `--imu`, or the name of the message that gave the type.
     pub found_in: Option<String>,
+    /// The raw IMU message that the figures below are from.
+    pub table: Option<String>,
     /// The mean length of the raw acceleration.
     pub mean_acceleration_mps2: Option<f64>,
     /// Whether that is near enough to gravity for the type and rate to be right.

@@ -14,6 +14,7 @@ mod damage;
 mod findings;
 pub mod info;
 mod messages;
+mod odometer;
 mod rates;
 mod screen;
 mod setup;

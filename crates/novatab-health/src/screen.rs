@@ -5,7 +5,8 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::info::{Imu, Info, Ins, Message, Severity, Track};
 use crate::words::{
-    counted, duration, hertz, percent, printable, significant, some_of, time_of_day, with_commas,
+    counted, date, duration, hertz, percent, printable, significant, some_of, time_of_day,
+    with_commas,
 };
 
 const WIDTH: usize = 100;
@@ -44,7 +45,7 @@ impl Display for Info {
             return Ok(());
         }
         writeln!(out)?;
-        message_table(out, &self.tables)
+        message_table(out, self)
     }
 }
 
@@ -82,8 +83,7 @@ impl Info {
         let Some((first, last)) = self.first_time.as_deref().zip(self.last_time.as_deref()) else {
             return "not known".into();
         };
-        let [first_day, last_day] =
-            [first, last].map(|time| time.split('T').next().unwrap_or(time));
+        let [first_day, last_day] = [first, last].map(date);
         let last_day = if last_day == first_day { String::new() } else { format!("{last_day} ") };
         let (first, last) = (time_of_day(first), time_of_day(last));
         let length = duration(self.duration_s.unwrap_or_default());
@@ -121,10 +121,10 @@ impl Info {
         let damage = &self.damage;
         let mut parts = vec![damage.in_words().unwrap_or_else(|| "none".into())];
         let places = damage.places.iter().take(MOST_LISTED);
-        let places: Vec<_> = places.map(|place| place.byte_offset.to_string()).collect();
+        let places: Vec<_> = places.map(|place| with_commas(place.byte_offset)).collect();
         if !places.is_empty() {
             let more = if damage.places.len() > places.len() { " and more" } else { "" };
-            parts.push(format!("at byte {}{more}", places.join(", ")));
+            parts.push(format!("at byte {}{more}", places.join(" / ")));
         }
         let others =
             damage.other_bytes.iter().map(|(kind, &bytes)| format!("{} of {kind}", size(bytes)));
@@ -187,6 +187,11 @@ fn imu(imu: &Imu) -> String {
         imu.mean_acceleration_mps2.map(|mean| format!("; gravity {mean:.2} m/s², {verdict}")),
     );
     what.extend(imu.bad_status_share.map(|share| format!("; bad status in {}", percent(share))));
+    if imu.gravity_ok == Some(true) && imu.bad_status_share.is_none() {
+        what += "; status bits not documented";
+    }
+    let table = imu.table.as_ref().filter(|&table| Some(table) != imu.found_in.as_ref());
+    what.extend(table.map(|table| format!(" ({table})")));
     what
 }
 
@@ -211,8 +216,19 @@ const HEADINGS: [&str; 11] = [
     "Encoding",
 ];
 
-fn message_row(name: &str, message: &Message) -> [String; HEADINGS.len()] {
-    let time = |time: &Option<String>| time.as_deref().map_or("-", time_of_day).to_owned();
+/// With its date, unless it lies in a recording of less than a day.
+fn moment(iso: &str, info: &Info) -> String {
+    let is_short = info.duration_s.is_some_and(|seconds| seconds < 86_400.0);
+    let is_on_its_days =
+        [&info.first_time, &info.last_time].into_iter().flatten().any(|end| date(end) == date(iso));
+    match is_short && is_on_its_days {
+        true => time_of_day(iso).into(),
+        false => format!("{} {}", date(iso), time_of_day(iso)),
+    }
+}
+
+fn message_row(name: &str, message: &Message, info: &Info) -> [String; HEADINGS.len()] {
+    let time = |time: &Option<String>| time.as_deref().map_or("-".into(), |iso| moment(iso, info));
     let rate = match message.rate_hz {
         Some(rate_hz) => hertz(rate_hz) + if message.rate_changes > 0 { "*" } else { "" },
         None => if message.periodic { "-" } else { "event" }.into(),
@@ -235,8 +251,10 @@ fn message_row(name: &str, message: &Message) -> [String; HEADINGS.len()] {
 }
 
 /// Columns that no message has anything in are left out.
-fn message_table(out: &mut Formatter<'_>, tables: &BTreeMap<String, Message>) -> fmt::Result {
-    let rows: Vec<_> = tables.iter().map(|(name, message)| message_row(name, message)).collect();
+fn message_table(out: &mut Formatter<'_>, info: &Info) -> fmt::Result {
+    let tables = &info.tables;
+    let rows: Vec<_> =
+        tables.iter().map(|(name, message)| message_row(name, message, info)).collect();
     let width = |column: usize| {
         let widest = rows.iter().map(|row| row[column].chars().count()).max();
         widest
@@ -246,7 +264,7 @@ fn message_table(out: &mut Formatter<'_>, tables: &BTreeMap<String, Message>) ->
     let widths: Vec<_> = (0..HEADINGS.len()).filter_map(width).collect();
     for row in [&HEADINGS.map(str::to_owned)].into_iter().chain(&rows) {
         let cells = widths.iter().map(|&(column, width)| match HEADINGS[column] {
-            "Message" | "First" | "Last" | "Encoding" => format!("{:width$}", row[column]),
+            "Message" | "Encoding" => format!("{:width$}", row[column]),
             _ => format!("{:>width$}", row[column]),
         });
         writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;

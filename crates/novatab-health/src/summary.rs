@@ -25,6 +25,8 @@ pub struct Context<'a> {
     pub tally: &'a Tally,
     /// The recording.
     pub source: info::Source,
+    /// What was amiss in its compression or packet capture.
+    pub unwrapping_warnings: Vec<String>,
     /// The IMU types that were applied or named.
     pub imus: Vec<ImuCheck>,
 }
@@ -34,8 +36,6 @@ pub struct Context<'a> {
 pub struct ImuCheck {
     /// The type. Its share of bad statuses is filled in here.
     pub imu: info::Imu,
-    /// The raw IMU message, if the type was applied to one.
-    pub table: Option<String>,
     /// Its rows whose counts are encrypted.
     pub encrypted: u64,
     /// Whether its rows come faster than this IMU takes samples.
@@ -44,6 +44,16 @@ pub struct ImuCheck {
     pub fitting_types: Vec<String>,
     /// The type that the recording names, where `--imu` gives another.
     pub overruled_type: Option<String>,
+}
+
+impl ImuCheck {
+    /// Whether the rows are another type's, whose status bits mean something else.
+    pub(crate) fn is_another_type(&self) -> bool {
+        let is_applied = |name: &String| self.imu.imu_type.as_ref() == Some(name);
+        self.imu.gravity_ok == Some(false)
+            && !self.fitting_types.is_empty()
+            && !self.fitting_types.iter().any(is_applied)
+    }
 }
 
 /// All that the findings are drawn from.
@@ -68,16 +78,16 @@ impl Health {
             sum.position_types.close();
             statuses.push((name.clone(), sum.ins_statuses));
             types.push((name.clone(), sum.position_types));
-            tracks.push((name.clone(), sum.track));
+            let time = sum.track.span.length();
+            tracks
+                .extend(sum.track.finish(name.clone()).map(|track| (name.clone(), (time, track))));
             messages.insert(name, sum.message.finish());
         }
         statuses.retain(|(_, timeline)| timeline.rows() > 0);
         statuses.sort_by_key(|(_, timeline)| std::cmp::Reverse(timeline.rows()));
         types.retain(|(_, timeline)| timeline.rows() > 0);
         types.sort_by_key(|(name, _)| POSITION_TABLES.iter().position(|known| known == name));
-        tracks.retain(|(_, track)| !track.is_empty());
         tracks.sort_by_key(|(name, _)| track::TABLES.iter().position(|known| known == name));
-        let track = fullest(tracks, |track| track.span.length());
 
         let generation = self.statuses.generation().map(|generation| generation.name().to_owned());
         let (first, last) = context.tally.time_span().unzip();
@@ -94,7 +104,7 @@ impl Health {
         };
         let mut info = facts.to_info();
         info.receiver.generation = generation;
-        info.track = track.map(|(table, track)| track.finish(table));
+        info.track = fullest(tracks, |&(time, _)| time).map(|(_, (_, track))| track);
         info.findings = findings::of(&facts, &info);
         info
     }
@@ -135,9 +145,10 @@ impl Facts<'_> {
     }
 
     fn imu(&self, check: &ImuCheck) -> info::Imu {
-        let counts = check.table.as_ref().and_then(|table| Some(&self.messages.get(table)?.counts));
+        let counts =
+            check.imu.table.as_ref().and_then(|table| Some(&self.messages.get(table)?.counts));
         let bad_status_share = counts
-            .filter(|counts| counts.imu_statuses > 0)
+            .filter(|counts| counts.imu_statuses > 0 && !check.is_another_type())
             .map(|counts| counts.bad_imu_statuses.count as f64 / counts.imu_statuses as f64);
         info::Imu { bad_status_share, ..check.imu.clone() }
     }

@@ -5,13 +5,14 @@ use std::ops::Range;
 use arrow_array::types::{Float32Type, Float64Type, Int32Type};
 use novatab_tables::time::SECOND;
 
-use crate::clock::{self, NO_TIME, Span};
+use crate::clock::{NO_TIME, Span};
 use crate::columns::{Rows, runs};
 use crate::info;
+use crate::odometer::{Odometer, Point, RADIUS_M};
 use crate::solution::NO_POSITION;
 
 /// The messages with the vehicle's position, the smoothest first.
-pub(crate) const TABLES: [&str; 18] = [
+pub(crate) const TABLES: [&str; 19] = [
     "INSPVAX",
     "INSPVA",
     "INSPVAS",
@@ -30,8 +31,9 @@ pub(crate) const TABLES: [&str; 18] = [
     "PSRPOS",
     "PSRXYZ",
     "GPGGA",
+    "GPRMC",
 ];
-pub(crate) const COLUMNS: [&str; 9] = [
+pub(crate) const COLUMNS: [&str; 10] = [
     "latitude_deg",
     "longitude_deg",
     "latitude_std_m",
@@ -41,24 +43,11 @@ pub(crate) const COLUMNS: [&str; 9] = [
     "ecef_x_std_m",
     "solution_status",
     "fix_quality",
+    "status",
 ];
 
-/// WGS 84's equatorial radius, and the square of its eccentricity.
-const RADIUS_M: f64 = 6_378_137.0;
-const ECCENTRICITY_2: f64 = 6.694_379_990_14e-3;
-
-/// A position is somewhere else once it is this many standard deviations away, within these limits.
-const DEVIATIONS: f64 = 6.0;
-const LEAST_MOVE_M: f64 = 3.0;
-const MOST_MOVE_M: f64 = 50.0;
-/// The deviation taken for GPGGA, which gives none and is not smoothed by an INS.
+/// The deviation taken for NMEA sentences, which give none and are not smoothed by an INS.
 const SENTENCE_DEVIATION_M: f32 = 1.5;
-/// Anything slower is the drift of a parked vehicle's position.
-const LEAST_SPEED_MPS: f64 = 0.2;
-/// What happened in a longer hole is not guessed at.
-const LONGEST_HOLE: i64 = 600 * SECOND;
-/// A longer step back is the start of another drive.
-const LATEST_ROW: i64 = 10 * SECOND;
 
 /// The least and greatest of some numbers.
 #[derive(Clone, Copy)]
@@ -106,42 +95,6 @@ impl Bounds {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Point {
-    time: i64,
-    latitude_deg: f64,
-    longitude_deg: f64,
-    deviation_m: f32,
-}
-
-impl Point {
-    /// By Bowring's formula, which is good to a millimetre at any height that a vehicle reaches.
-    fn from_ecef(time: i64, [x, y, z]: [f64; 3], deviation_m: f32) -> Self {
-        let (from_axis, flattened) = (libm::hypot(x, y), (1.0 - ECCENTRICITY_2).sqrt());
-        let (sine, cosine) = libm::sincos(libm::atan2(z, from_axis * flattened));
-        let shift = ECCENTRICITY_2 * RADIUS_M;
-        let latitude = libm::atan2(
-            z + shift / flattened * sine * sine * sine,
-            from_axis - shift * cosine * cosine * cosine,
-        );
-        let longitude_deg = libm::atan2(y, x).to_degrees();
-        Self { time, latitude_deg: latitude.to_degrees(), longitude_deg, deviation_m }
-    }
-
-    /// On the plane that touches the ellipsoid between the two.
-    fn distance_m(self, other: Self) -> f64 {
-        let middle = (self.latitude_deg + other.latitude_deg).to_radians() / 2.0;
-        let (sine, cosine) = libm::sincos(middle);
-        let squeeze = 1.0 - ECCENTRICITY_2 * sine * sine;
-        let radius = RADIUS_M / squeeze.sqrt();
-        let turn = (other.longitude_deg - self.longitude_deg).abs();
-        let east = turn.min(360.0 - turn).to_radians() * radius * cosine;
-        let north = (other.latitude_deg - self.latitude_deg).to_radians()
-            * (radius * (1.0 - ECCENTRICITY_2) / squeeze);
-        (east * east + north * north).sqrt()
-    }
-}
-
 /// Lets the first row of each second through, and every row that has no time.
 #[derive(Default)]
 struct EachSecond {
@@ -163,7 +116,9 @@ impl EachSecond {
 #[derive(Default)]
 pub(crate) struct TrackPart {
     bounds: Bounds,
+    /// The first of each second.
     points: Vec<Point>,
+    last: Option<Point>,
 }
 
 impl TrackPart {
@@ -174,36 +129,53 @@ impl TrackPart {
         let doubles = |name| rows.values::<Float64Type>(name);
         let deviations =
             ["latitude_std_m", "ecef_x_std_m"].map(|name| rows.values::<Float32Type>(name));
-        let usual = if rows.name() == "GPGGA" { SENTENCE_DEVIATION_M } else { 0.0 };
+        let usual = if rows.name().starts_with("GP") { SENTENCE_DEVIATION_M } else { 0.0 };
         let deviation = |row: usize| deviations[0].or(deviations[1]).map_or(usual, |all| all[row]);
-        let (mut bounds, mut points) = (Bounds::default(), Vec::new());
-        let mut each_second = EachSecond::default();
         if let Some((latitudes, longitudes)) = doubles("latitude_deg").zip(doubles("longitude_deg"))
         {
-            for row in solved(rows).into_iter().flatten() {
-                let (time, latitude_deg, longitude_deg) =
-                    (rows.times[row], latitudes[row], longitudes[row]);
-                let (north, east) = (latitude_deg.abs(), longitude_deg.abs());
-                if north <= 90.0 && east <= 180.0 && north + east > 0.0 {
-                    bounds.include(latitude_deg, longitude_deg);
-                    if each_second.takes(time) {
-                        let deviation_m = deviation(row);
-                        points.push(Point { time, latitude_deg, longitude_deg, deviation_m });
-                    }
+            let mut bounds = Bounds::default();
+            let is_a_place = |row: usize| {
+                let (north, east) = (latitudes[row].abs(), longitudes[row].abs());
+                let is_a_place = north <= 90.0 && east <= 180.0 && north + east > 0.0;
+                if is_a_place {
+                    bounds.include(latitudes[row], longitudes[row]);
                 }
-            }
-        } else {
-            let axes = [doubles("ecef_x_m")?, doubles("ecef_y_m")?, doubles("ecef_z_m")?];
-            for row in solved(rows).into_iter().flatten() {
-                let (time, ecef) = (rows.times[row], axes.map(|axis| axis[row]));
-                let squares: f64 = ecef.iter().map(|metres| metres * metres).sum();
-                let is_near_the_earth = (0.9..4.0).contains(&(squares / (RADIUS_M * RADIUS_M)));
-                if is_near_the_earth && each_second.takes(time) {
-                    points.push(Point::from_ecef(time, ecef, deviation(row)));
+                is_a_place
+            };
+            let part = Self::sampled(rows, is_a_place, |row| Point {
+                time: rows.times[row],
+                latitude_deg: latitudes[row],
+                longitude_deg: longitudes[row],
+                deviation_m: deviation(row),
+            });
+            return Some(Self { bounds, ..part });
+        }
+        let axes = [doubles("ecef_x_m")?, doubles("ecef_y_m")?, doubles("ecef_z_m")?];
+        let is_near_the_earth = |row: usize| {
+            let squares: f64 = axes.iter().map(|axis| axis[row] * axis[row]).sum();
+            (0.9..4.0).contains(&(squares / (RADIUS_M * RADIUS_M)))
+        };
+        let point = |row: usize| {
+            Point::from_ecef(rows.times[row], axes.map(|axis| axis[row]), deviation(row))
+        };
+        Some(Self::sampled(rows, is_near_the_earth, point))
+    }
+
+    fn sampled(
+        rows: &Rows<'_>,
+        mut is_a_place: impl FnMut(usize) -> bool,
+        point: impl Fn(usize) -> Point,
+    ) -> Self {
+        let (mut points, mut last, mut each_second) = (Vec::new(), None, EachSecond::default());
+        for stretch in solved(rows) {
+            for row in stretch.filter(|&row| is_a_place(row)) {
+                last = Some(row);
+                if each_second.takes(rows.times[row]) {
+                    points.push(point(row));
                 }
             }
         }
-        Some(Self { bounds, points })
+        Self { bounds: Bounds::default(), points, last: last.map(point) }
     }
 }
 
@@ -219,6 +191,10 @@ fn solved(rows: &Rows<'_>) -> Vec<Range<usize>> {
     leave_out("ins_status", |label| matches!(label, "INS_INACTIVE" | "WAITING_INITIALPOS"));
     let qualities = rows.numbers::<Int32Type>("fix_quality").map(runs).unwrap_or_default();
     unsolved.extend(qualities.into_iter().filter(|run| run.1 == 0).map(|run| run.0));
+    if rows.column("status").is_some() {
+        let void = (0..rows.len()).filter(|&row| rows.text("status", row) == Some("V"));
+        unsolved.extend(void.map(|row| row..row + 1));
+    }
     unsolved.sort_by_key(|range| range.start);
     unsolved.push(rows.len()..rows.len());
     let mut start = 0;
@@ -236,11 +212,8 @@ pub(crate) struct Track {
     bounds: Bounds,
     each_second: EachSecond,
     pub(crate) span: Span,
-    distance_m: f64,
-    /// The last point that the distance reaches, and the last point of all.
-    ends: Option<(Point, Point)>,
-    /// Whether the vehicle drove to the first of these, rather than drifted there.
-    is_moving: bool,
+    odometer: Odometer,
+    last: Option<Point>,
 }
 
 impl Track {
@@ -248,55 +221,22 @@ impl Track {
         self.bounds.latitudes.widen(part.bounds.latitudes);
         self.bounds.western.widen(part.bounds.western);
         self.bounds.eastern.widen(part.bounds.eastern);
+        self.last = part.last.or(self.last);
         for point in part.points {
             if self.each_second.takes(point.time) {
                 self.bounds.include(point.latitude_deg, point.longitude_deg);
                 self.span.include(point.time);
-                self.go_to(point);
+                self.odometer.go_to(point);
             }
         }
     }
 
-    fn go_to(&mut self, point: Point) {
-        let (mut anchor, last) = self.ends.unwrap_or((point, point));
-        match point.time - last.time {
-            0..=LONGEST_HOLE => {}
-            // A row that comes late would count its way back, and then forward again.
-            step if (-LATEST_ROW..0).contains(&step) => return,
-            _ => {
-                self.stop();
-                anchor = point;
-            }
-        }
-        let deviation_m = f64::from(anchor.deviation_m.max(point.deviation_m).max(0.0));
-        let least_m = (DEVIATIONS * deviation_m).clamp(LEAST_MOVE_M, MOST_MOVE_M);
-        let away_m = anchor.distance_m(point);
-        if away_m > least_m {
-            (self.distance_m, self.is_moving, anchor) = (self.distance_m + away_m, true, point);
-        } else if clock::seconds(point.time - anchor.time) * LEAST_SPEED_MPS > least_m {
-            self.stop();
-            anchor = point;
-        }
-        self.ends = Some((anchor, point));
-    }
-
-    /// Counts the last few metres of a move.
-    fn stop(&mut self) {
-        if let Some((anchor, last)) = self.ends.filter(|_| self.is_moving) {
-            self.distance_m += anchor.distance_m(last);
-        }
-        self.is_moving = false;
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.ends.is_none()
-    }
-
-    pub(crate) fn finish(mut self, table: String) -> info::Track {
-        self.stop();
+    /// `None` if no position is solved.
+    pub(crate) fn finish(mut self, table: String) -> Option<info::Track> {
+        self.odometer.go_to(self.last?);
         let (Extent(south_deg, north_deg), Extent(west_deg, east_deg)) =
             (self.bounds.latitudes, self.bounds.longitudes());
-        let distance_m = (self.distance_m * 10.0).round() / 10.0;
-        info::Track { table, distance_m, south_deg, north_deg, west_deg, east_deg }
+        let distance_m = (self.odometer.finish() * 10.0).round() / 10.0;
+        Some(info::Track { table, distance_m, south_deg, north_deg, west_deg, east_deg })
     }
 }

@@ -30,7 +30,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// Rounded to this many significant digits.
-pub(crate) fn significant(number: f64, digits: usize) -> f64 {
+pub fn significant(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }
 
@@ -39,10 +39,15 @@ pub(crate) fn hertz(rate_hz: f64) -> String {
 }
 
 pub(crate) fn times(count: u64) -> String {
-    if count == 1 { "once".into() } else { counted(count, "time") }
+    match count {
+        1 => "once".into(),
+        2 => "twice".into(),
+        _ => counted(count, "time"),
+    }
 }
 
-pub(crate) fn duration(seconds: f64) -> String {
+/// Such as `5 ms`, `25.9 s` or `1 h 5 min`.
+pub fn duration(seconds: f64) -> String {
     let whole = seconds.round() as u64;
     match seconds {
         ..0.9995 => format!("{} ms", significant(seconds * 1e3, 3)),
@@ -53,8 +58,8 @@ pub(crate) fn duration(seconds: f64) -> String {
     }
 }
 
-/// It says 0% and 100% only where that is exact.
-pub(crate) fn percent(share: f64) -> String {
+/// A share from 0 to 1 in per cent. It says 0% and 100% only where that is exact.
+pub fn percent(share: f64) -> String {
     match share * 100.0 {
         0.0 | 100.0 => format!("{}%", share * 100.0),
         ..0.05 => "<0.1%".into(),
@@ -66,6 +71,11 @@ pub(crate) fn percent(share: f64) -> String {
 /// The time of day in an ISO 8601 text, to the second.
 pub(crate) fn time_of_day(iso: &str) -> &str {
     iso.split_once('T').and_then(|(_, time)| time.get(..8)).unwrap_or(iso)
+}
+
+/// The date in an ISO 8601 text.
+pub(crate) fn date(iso: &str) -> &str {
+    iso.split_once('T').map_or(iso, |(date, _)| date)
 }
 
 /// Such as ` at 14:02:11`, or nothing for a time that is not known.

@@ -6,7 +6,7 @@ use novatab_health::info::Source;
 use novatab_health::{Context, Health, Info, Part};
 use novatab_tables::Finished;
 
-use crate::pipeline::Outcome;
+use crate::pipeline::{Outcome, Run};
 use crate::session::Session;
 use crate::{Input, Options, Result};
 
@@ -33,11 +33,20 @@ pub fn info(input: impl Into<Input>, options: &Options) -> Result<Info> {
         health.add(part);
         Ok(())
     })?;
-    Ok(summarize(health, &session, &outcome))
+    Ok(summarize_run(health, &run, &outcome))
 }
 
 /// Judges a recording, once `health` has the parts of all its chunks.
 pub fn summarize(health: Health, session: &Session, outcome: &Outcome) -> Info {
+    judge(health, session, outcome, Vec::new())
+}
+
+/// The same, with the details of what went wrong in unwrapping the input.
+pub fn summarize_run(health: Health, run: &Run, outcome: &Outcome) -> Info {
+    judge(health, run.session(), outcome, run.unwrapping_warnings())
+}
+
+fn judge(health: Health, session: &Session, outcome: &Outcome, warnings: Vec<String>) -> Info {
     let (found, mut source) = (&outcome.manifest.source, Source::default());
     (source.name, source.wrappers) = (found.name.clone(), found.wrappers.clone());
     (source.bytes, source.cut_short) = (found.bytes, found.cut_short);
@@ -46,6 +55,7 @@ pub fn summarize(health: Health, session: &Session, outcome: &Outcome) -> Info {
         options: &session.table_options,
         tally: &outcome.tally,
         source,
+        unwrapping_warnings: warnings,
         imus: imus::checks(session, &outcome.tally),
     })
 }

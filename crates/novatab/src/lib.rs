@@ -67,9 +67,9 @@ pub mod internal {
     /// `Part::of` each chunk, `Health::add` them in order, then `summarize`.
     pub mod health {
         pub use novatab_health::info::*;
-        pub use novatab_health::{Health, Part, reads};
+        pub use novatab_health::{Health, Part, reads, words};
 
-        pub use crate::info::summarize;
+        pub use crate::info::{summarize, summarize_run};
     }
 
     pub use crate::batch::{

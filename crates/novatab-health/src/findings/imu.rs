@@ -18,7 +18,7 @@ pub(super) fn of(facts: &Facts<'_>) -> Vec<Finding> {
             let message = format!("--imu {given} is applied, but the recording names {named}");
             findings.push(Finding::new(Warning, "imu_type_overruled", &message));
         }
-        let Some(table) = &check.table else { continue };
+        let Some(table) = &check.imu.table else { continue };
         let logged_hz = facts
             .messages
             .get(table)
@@ -33,7 +33,9 @@ pub(super) fn of(facts: &Facts<'_>) -> Vec<Finding> {
     findings.dedup();
     for (table, message) in &facts.messages {
         let bad = message.counts.bad_imu_statuses;
-        if bad.count > 0 {
+        let mut checks =
+            facts.context.imus.iter().filter(|it| it.imu.table.as_ref() == Some(table));
+        if bad.count > 0 && !checks.all(ImuCheck::is_another_type) {
             let share = bad.count as f64 / message.counts.imu_statuses as f64;
             let message = format!(
                 "the IMU reported a fault in {} ({}){}",

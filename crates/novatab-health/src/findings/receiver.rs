@@ -111,7 +111,9 @@ fn reported(raised: &Raised) -> String {
     let extent = match episodes {
         _ if raised.share == 1.0 => " throughout".into(),
         1 if span.length() < SECOND => when("at", span.first),
-        1 => when("from", span.first) + &when("to", span.last),
+        1 => {
+            format!(" for {}{}", duration(clock::seconds(span.length())), when("from", span.first))
+        }
         _ => format!(" {}{}", times(episodes), first(episodes, span.first)),
     };
     format!("The receiver reported {}{extent}", raised.trouble.words)

@@ -12,11 +12,6 @@ use crate::words::{counted, some_of, when, with_commas};
 const LONGEST_FRAME: i64 = 32 << 10;
 
 pub(super) fn of(facts: &Facts<'_>, info: &Info) -> Vec<Finding> {
-    let cut_short = info.source.cut_short.then(|| {
-        let wrappers = info.source.wrappers.join(" or ");
-        let message = format!("Part of the input is missing: its {wrappers} data is incomplete");
-        Finding::new(Warning, "cut_short", &message)
-    });
     let (refusals, first_refusal) = &facts.setup.refusals;
     let refused = (*refusals > 0).then(|| {
         let commands = counted(*refusals, "command");
@@ -24,7 +19,7 @@ pub(super) fn of(facts: &Facts<'_>, info: &Info) -> Vec<Finding> {
         let message = format!("The receiver refused {commands}, {reply} \"{first_refusal}\"");
         Finding::new(Note, "command_refused", &message)
     });
-    [cut_short, damage(facts, info), undecoded(info, true), undecoded(info, false), refused]
+    [wrappers(facts), damage(facts, info), undecoded(info, true), undecoded(info, false), refused]
         .into_iter()
         .flatten()
         .collect()
@@ -48,6 +43,18 @@ impl Undecoded {
     pub(crate) fn label(&self) -> String {
         let id = self.id.map(|id| format!("ID {id}"));
         self.name.clone().or(id).unwrap_or_else(|| "a nameless message".into())
+    }
+}
+
+fn wrappers(facts: &Facts<'_>) -> Option<Finding> {
+    let details = facts.context.unwrapping_warnings.join("; ");
+    match (facts.context.source.cut_short, details.as_str()) {
+        (false, "") => None,
+        (false, _) => Some(Finding::new(Note, "unwrapping", &format!("The input: {details}"))),
+        (true, _) => {
+            let message = format!("Part of the input is missing: {details}");
+            Some(Finding::new(Warning, "cut_short", message.trim_end_matches(": ")))
+        }
     }
 }
 

@@ -207,7 +207,8 @@ fn missing_logs(facts: &Facts<'_>, steady: Span) -> Vec<Finding> {
     });
     for request in requests {
         let text = format!("LOGLIST shows it as requested on {}, but it has no rows", request.port);
-        findings.push(Finding::about(&request.message, Warning, "log_missing", &text));
+        let name = known(&request.message).map_or(&request.message, |log| &log.name);
+        findings.push(Finding::about(name, Warning, "log_missing", &text));
     }
     findings.dedup();
     findings

@@ -60,7 +60,7 @@ fn of_raw_rows(session: &Session, used: &ImuUse, found: &ImuTally) -> ImuCheck {
     let mean = model.and_then(|model| mean_acceleration(found, model, check.imu.rate_hz));
     check.imu.mean_acceleration_mps2 = mean;
     check.imu.gravity_ok = mean.map(|mean| off_gravity(mean) <= FAR_FROM_GRAVITY);
-    check.table = Some(name(used.message).to_owned());
+    check.imu.table = Some(name(used.message).to_owned());
     check.encrypted = found.encrypted;
     check.is_too_fast = found.short_steps >= 2 && 2 * found.short_steps > found.steps;
     let fits = |model: &ImuModel| {

@@ -1,0 +1,77 @@
+//! The receiver's identity and settings, and text that comes from the recording.
+
+use novatab_sim::frame::{self, Body};
+
+use crate::{at, bestpos, each_second, info, kinds, messages};
+
+fn version(model: &str) -> Vec<u8> {
+    const GPSCARD: u32 = 1;
+    let body = Body::new().u32(1).u32(GPSCARD).text(model, 16).text("BFN123", 16).text("", 16);
+    frame::binary(37, &at(0), &body.text("OEM060620RN0000", 16).text("", 40))
+}
+
+#[test]
+fn the_model_and_firmware_come_from_version() {
+    let receiver = info(&version("D2LR0RTT0")).receiver;
+    assert_eq!(receiver.model.unwrap(), "D2LR0RTT0");
+    assert_eq!(receiver.firmware.unwrap(), "OEM060620RN0000");
+}
+
+#[test]
+fn text_from_a_recording_never_reaches_the_terminal_as_an_escape() {
+    let info = info(&version("\x1b[2J\u{9b}1m\u{202e}"));
+    for text in [info.to_string(), info.to_json()] {
+        assert!(text.contains("[2J") && !text.contains(['\x1b', '\u{9b}', '\u{202e}']), "{text}");
+    }
+}
+
+#[test]
+fn the_last_mention_of_each_lever_arm_counts() {
+    let frames = [
+        ("SETIMUTOANTOFFSET", "0.1,0.2,0.3,0.01,0.01,0.01"),
+        ("BESTLEVERARM", "0.4,0.5,0.6,0.01,0.01,0.01,5"),
+        ("IMUTOANTOFFSETS", "5,1,LEVER_ARM_SECONDARY,1,2,3,0,0,0,LEVER_ARM_FROM_COMMAND"),
+        ("SETINSTRANSLATION", "USER,0.7,0.8,0.9,0,0,0,VEHICLE"),
+        (
+            "INSCONFIG",
+            "ISA100C,5,50,20,DEFAULT,00ffd1bf,AUTOMATIC,ROVER,FALSE,00000000,0,0,0,0,00000000,0,0,0,0,\
+             1,MARK1,IMUBODY,0.1,-0.2,1.3,0,0,0,FROM_COMMAND,0",
+        ),
+    ];
+    let info = info(&frames.map(|(name, body)| frame::ascii(name, &at(0), body)).concat());
+    let arms = info.lever_arms.iter();
+    let arms: Vec<_> =
+        arms.map(|arm| (&*arm.to, arm.offset_m, &*arm.frame, &*arm.found_in)).collect();
+    assert_eq!(
+        arms,
+        [
+            ("ANT1", [0.4, 0.5, 0.6], "IMUBODY", "BESTLEVERARM"),
+            ("ANT2", [1.0, 2.0, 3.0], "IMUBODY", "IMUTOANTOFFSETS"),
+            ("MARK1", [0.1, -0.2, 1.3], "IMUBODY", "INSCONFIG"),
+            ("USER", [0.7, 0.8, 0.9], "VEHICLE", "SETINSTRANSLATION"),
+        ],
+        "{info}"
+    );
+}
+
+#[test]
+fn a_log_that_was_requested_on_this_port_and_never_came_is_found() {
+    let requests = "4,COM1,BESTPOSA,ONTIME,1.0,0.0,NOHOLD,COM1,RAWIMUSXB,ONNEW,0.0,0.0,NOHOLD,\
+                    COM2,INSPVAB,ONTIME,1.0,0.0,NOHOLD,COM1,RXSTATUSEVENTA,ONNEW,0.0,0.0,HOLD";
+    let positions = each_second(10, |second| bestpos(&at(second)));
+    let info = info(&[frame::ascii("LOGLIST", &at(0), requests), positions].concat());
+    assert_eq!(
+        messages(&info),
+        ["RAWIMUSX: LOGLIST shows it as requested on COM1, but it has no rows"]
+    );
+}
+
+#[test]
+fn undecoded_frames_and_refused_commands_are_listed() {
+    let first = bestpos(&at(0));
+    let [unknown, misfit] = [9999, 42].map(|id| frame::binary(id, &at(0), &[0; 5]));
+    let info = info(&[&first[..], &unknown, &misfit, b"<ERROR:Invalid Message ID\r\n"].concat());
+    assert_eq!(kinds(&info), ["unknown_layout", "unknown_message", "command_refused"]);
+    let unknown = info.undecoded.iter().find(|kind| kind.id == Some(9999)).unwrap();
+    assert_eq!((unknown.frames, unknown.first_byte_offset), (1, first.len() as u64));
+}
