@@ -142,7 +142,7 @@ impl<'a> Column<'a> {
         // Digits are copied only once all are made: copying bytes that were just stored stalls.
         macro_rules! numbers {
             ($values:ident, $buffer:ty) => {{
-                let mut buffers = [<$buffer>::new(); BLOCK];
+                let mut buffers: [_; BLOCK] = std::array::from_fn(|_| <$buffer>::new());
                 let mut cells = [""; BLOCK];
                 for ((cell, buffer), &value) in
                     cells.iter_mut().zip(&mut buffers).zip(&$values[first_row..][..lines.len()])
