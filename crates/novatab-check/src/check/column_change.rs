@@ -37,15 +37,13 @@ fn common_change(old: &ColumnRecord, new: &ColumnRecord) -> Option<String> {
     };
     let rounded = |number: f64| format!("{number:.5e}").parse::<f64>().unwrap_or(number);
     let (stretch, offset) = ((new[1] - new[0]) / (old[1] - old[0]), new[2] - old[2]);
-    // A change too small to tell from the allowance fits anything.
-    if fits(1.0, 0.0) {
-        None
-    } else if fits(1.0, offset) {
-        Some(format!("values look shifted by {}", rounded(offset)))
-    } else {
-        let factor = [stretch, -stretch].into_iter().find(|&factor| fits(factor, 0.0))?;
-        Some(format!("values look scaled by {}", rounded(factor)))
-    }
+    let scaled = [stretch, -stretch].into_iter().find(|&factor| fits(factor, 0.0));
+    let scaled = scaled.map(|factor| format!("scaled by {}", rounded(factor)));
+    let shifted = fits(1.0, offset).then(|| format!("shifted by {}", rounded(offset)));
+    // Values that lie evenly about their mean can fit both, and a very small change fits anything.
+    let fitting: Vec<_> = scaled.into_iter().chain(shifted).collect();
+    (!fitting.is_empty() && !fits(1.0, 0.0))
+        .then(|| format!("values look {}", fitting.join(" or ")))
 }
 
 fn changed_figures(old: &ColumnRecord, new: &ColumnRecord) -> Vec<String> {
