@@ -141,6 +141,8 @@ fn rules_that_are_unknown_or_could_never_be_broken_are_refused_with_their_line()
         ("min_ins_good_share = 0", "above 0"),
         ("messages.BESTPOS.min_rate_hz = nan", "min_rate_hz is a number above 0"),
         ("messages.BESTPOS.max_gap_s = inf", "max_gap_s is a number from 0 up"),
+        ("max_bad_crc = '0'", "expected a whole number"),
+        ("\nmax_bad_crc =\u{a0}0", "no-break space"),
         ("max_bad_crc = -1", "from 0 up"),
         ("format_version = 2\nfuture = 1", "line 1: format_version is 2"),
     ] {
