@@ -51,10 +51,9 @@ pub struct Settings {
 pub fn check(paths: &[PathBuf], options: &Options, settings: &Settings) -> Result<Report> {
     let Some(path) = &settings.junit else { return run(paths, options, settings) };
     junit::check_replaceable(path, settings)?;
-    let file = AsideFile::create(path, true, None)?;
     let result = run(paths, options, settings);
     // An earlier run's file must not stay, and speak for this one.
-    write(file, path, [junit::xml(result.as_ref())])?;
+    write(path, [junit::xml(result.as_ref())])?;
     result
 }
 
@@ -107,13 +106,14 @@ fn run(paths: &[PathBuf], options: &Options, settings: &Settings) -> Result<Repo
     let to_update = settings.baseline.as_deref().filter(|_| settings.update && is_complete);
     if let Some(path) = to_update {
         let sections = checked.iter_mut().map(|one| std::mem::take(&mut one.section));
-        write(AsideFile::create(path, true, None)?, path, baseline::text(&options, sections))?;
+        write(path, baseline::text(&options, sections))?;
     }
     let recordings = checked.into_iter().map(|one| one.report).collect();
     Ok(Report::new(findings, recordings, skipped, to_update.is_some()))
 }
 
-fn write(mut file: AsideFile, path: &Path, parts: impl IntoIterator<Item = String>) -> Result<()> {
+fn write(path: &Path, parts: impl IntoIterator<Item = String>) -> Result<()> {
+    let mut file = AsideFile::create(path, true, None)?;
     for part in parts {
         file.write_all(part.as_bytes()).map_err(Error::io("written", path))?;
     }
