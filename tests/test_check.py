@@ -5,7 +5,7 @@ import math
 import os
 import shutil
 import struct
-import tomllib
+import subprocess
 from fractions import Fraction
 from xml.etree import ElementTree
 
@@ -13,9 +13,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import tomllib
 import xxhash
 
-AWKWARD_NAMES = ['a<b>&"c\'.gps', "]]>\x01\x1b[31m\x7f.gps", "line\nbreak\\.gps", "Zürich \uffff.gps"]
+AWKWARD_NAMES = ["a<b>&\"c'.gps", "]]>\x01\x1b[31m\x7f.gps", "line\nbreak\\.gps", "Zürich \uffff.gps"]
 
 
 @pytest.fixture
@@ -24,11 +25,13 @@ def corpus(cli, tmp_path):
     return tmp_path / "corpus"
 
 
-def test_testdata_matches_its_baseline_and_rules(cli, root):
-    data = root / "testdata"
-    done = cli("check", data, "--baseline", data / "baseline", "--rules", data / "rules.toml")
+def test_testdata_matches_its_baseline_and_rules(binary, root):
+    arguments = ["check", "testdata", "--baseline", "testdata/baseline", "--rules", "testdata/rules.toml"]
+    done = subprocess.run([binary, *arguments], cwd=root, capture_output=True, text=True, check=False)
+    told = f"{done.stdout}{done.stderr}testdata/README.md says how to update the baseline"
+    assert done.returncode == 0, told
     # Notes pass, but leave a new table or column unguarded.
-    assert "note " not in done.stdout, "see testdata/README.md for how to update the baseline"
+    assert not any(line.startswith("note ") for line in done.stdout.splitlines()), told
 
 
 def word(value):
@@ -94,7 +97,9 @@ def test_exit_statuses_json_and_junit_agree_whatever_the_names(cli, corpus, tmp_
         (corpus / name).unlink()
     assert check(status=1)[1] == [6, 4, 0]
     report = json.loads(check("--json", status=1)[0].stdout)
-    failed = {one["recording"]: one["findings"][0]["kind"] for one in report["recordings"] if not one["passed"]}
+    failed = {
+        one["recording"]: one["findings"][0]["kind"] for one in report["recordings"] if not one["passed"]
+    }
     assert (report["passed"], failed) == (False, dict.fromkeys(AWKWARD_NAMES, "recording_gone"))
 
     (corpus / "drive.gps").write_text("<not & a recording>")
@@ -120,7 +125,7 @@ def test_diff_finds_what_pandas_changed_in_a_table(cli, corpus, tmp_path, extens
     assert cli("diff", drive, out).stdout == "equal: 2,360 rows in 8 tables\n"
 
     path = out / f"INSPVAX.{extension}"
-    rows = pd.read_parquet(path) if extension == "parquet" else pd.read_csv(path, float_precision="round_trip")
+    rows = pd.read_parquet(path) if extension == "parquet" else pd.read_csv(path)
     rows.loc[45, "roll_deg"] += 0.25
     getattr(rows.drop(index=7), f"to_{extension}")(path, index=False)
     text = cli("diff", drive, out, status=1).stdout

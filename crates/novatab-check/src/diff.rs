@@ -61,13 +61,13 @@ enum Next {
 
 enum Side {
     Recording(Feed),
-    Folder(Folder),
+    Folder(Box<Folder>),
 }
 
 impl Side {
     fn open<'s>(path: &Path, session: &Session, scope: &'s Scope<'s, '_>) -> Result<Self> {
         Ok(match path.is_dir() {
-            true => Self::Folder(Folder::open(path, session)?),
+            true => Self::Folder(Box::new(Folder::open(path, session)?)),
             false => Self::Recording(Feed::start(path, session, scope)?),
         })
     }
