@@ -193,7 +193,7 @@ impl Reader<'_> {
     /// Reads a field of fixed size, `offset` bytes after each of `starts`.
     fn gather(&mut self, table: usize, field: &Field, row: usize, starts: &[usize], offset: usize) {
         let columns = &mut self.tables[table].columns;
-        if !field.columns.iter().any(|&column| columns[column].is_wanted) {
+        if starts.is_empty() || !field.columns.iter().any(|&column| columns[column].is_wanted) {
             return;
         }
         let data = &self.data[offset..];

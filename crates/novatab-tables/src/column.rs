@@ -21,6 +21,8 @@ pub(crate) struct ColumnBuilder {
     /// Whether anything reads the column. Gathering skips it otherwise.
     pub(crate) is_wanted: bool,
     is_wide: bool,
+    /// The rows to make room for when the first value comes.
+    expected_rows: usize,
     /// The bits of 4-byte numbers, booleans, the keys of labels, or where each string ends.
     narrow: Vec<u32>,
     /// The bits of 8-byte numbers.
@@ -45,6 +47,7 @@ impl ColumnBuilder {
             column_type,
             is_wanted,
             is_wide: matches!(column_type, Int64 | UInt64 | Float64 | Timestamp),
+            expected_rows: 0,
             narrow: Vec::new(),
             wide: Vec::new(),
             bytes: Vec::new(),
@@ -63,24 +66,34 @@ impl ColumnBuilder {
         self.narrow.len() + self.wide.len()
     }
 
+    pub(crate) fn expecting(self, expected_rows: usize) -> Self {
+        Self { expected_rows, ..self }
+    }
+
     #[inline]
     fn seek(&mut self, row: usize) {
-        if self.len() != row {
-            self.pad_with_nulls(row);
+        if self.len() != row || row == 0 {
+            self.prepare_for(row);
         }
     }
 
+    /// Makes room, and makes the rows that were passed over null.
     #[cold]
-    fn pad_with_nulls(&mut self, rows: usize) {
-        self.nulls.push(self.len()..rows);
+    fn prepare_for(&mut self, row: usize) {
+        let (filled, room) = (self.len(), std::mem::take(&mut self.expected_rows));
+        self.nulls.extend((filled < row).then_some(filled..row));
         if self.is_wide {
-            self.wide.resize(rows, 0);
+            self.wide.reserve(room);
+            self.wide.resize(row, 0);
         } else {
-            self.narrow.resize(rows, self.bytes.len() as u32);
+            self.narrow.reserve(room);
+            self.narrow.resize(row, self.bytes.len() as u32);
         }
     }
 
+    /// Makes room for `rows` more, where their number is known.
     pub(crate) fn reserve(&mut self, rows: usize) {
+        self.expected_rows = 0;
         match (self.is_wanted, self.is_wide) {
             (false, _) => {}
             (true, true) => self.wide.reserve(rows),

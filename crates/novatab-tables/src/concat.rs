@@ -11,7 +11,7 @@ use crate::column::ColumnBuilder;
 /// How many small batches pile up before they are joined.
 const PILE: usize = 16;
 /// The rows and string bytes below which a batch is small.
-const SMALL_ROWS: usize = 1024;
+const SMALL_ROWS: usize = 256;
 const SMALL_BYTES: usize = 1 << 20;
 
 /// Appends `batch` to the earlier batches of its table, joining small ones now and then.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int32Type;
@@ -166,6 +167,7 @@ fn finish_message(
 
     let columns = Deriver { plan, offsets: &offsets, header: &header, times: &times, clues, imu };
     for (table, table_plan) in built.iter().zip(&plan.message_plan(slot).tables) {
+        table_plan.usual_rows.store(table.count, Ordering::Relaxed);
         let kept = kept.as_ref().map(|kept| match &table.roots {
             Some(roots) => roots.values().iter().map(|&root| kept.value(root as usize)).collect(),
             None => kept.clone(),

@@ -1,5 +1,6 @@
 //! What a run makes of each message, worked out once, when the message first appears.
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, OnceLock};
 
 use novatab_catalog::{Body, Catalog, Message, Role};
@@ -40,6 +41,8 @@ pub(crate) struct TablePlan {
     /// Where each of the table's columns comes from.
     pub(crate) sources: Vec<Source>,
     pub(crate) wanted_fields: Vec<bool>,
+    /// How many rows a recent chunk had, which saves the next from growing its columns.
+    pub(crate) usual_rows: AtomicUsize,
 }
 
 impl Plan {

@@ -1,14 +1,15 @@
 //! The rows of one message in one chunk, while it is being decoded.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering;
 
-use novatab_catalog::Record;
+use novatab_catalog::{Column, Record};
 use novatab_wire::BinaryFrame;
 
 use crate::binary_body::{self, BLOCK_ROWS};
 use crate::column::ColumnBuilder;
 use crate::header::{HeaderColumn, HeaderColumns};
-use crate::plan::{MessagePlan, Plan};
+use crate::plan::{MessagePlan, Plan, TablePlan};
 
 /// Where a row's frame lies.
 #[derive(Clone, Debug)]
@@ -107,23 +108,27 @@ impl Rows {
 
 impl<'p> MessageRows<'p> {
     pub(crate) fn new(plan: &'p MessagePlan) -> Self {
+        let expected = |table: &TablePlan| table.usual_rows.load(Ordering::Relaxed) * 17 / 16;
+        let own_rows = expected(&plan.tables[0]);
         let header = HeaderColumn::ALL.map(|column| {
             ColumnBuilder::new(column.column_type(), plan.wanted_header[column as usize])
+                .expecting(own_rows)
         });
         let tables = plan.body.tables.iter().zip(&plan.tables).map(|(shape, table)| {
-            let columns = shape.columns.iter().zip(&table.wanted_fields);
-            let columns =
-                columns.map(|(c, &is_wanted)| ColumnBuilder::new(c.column_type, is_wanted));
+            let builder = |(column, &is_wanted): (&Column, &bool)| {
+                ColumnBuilder::new(column.column_type, is_wanted).expecting(expected(table))
+            };
+            let items = if shape.parent.is_some() { expected(table) } else { 0 };
             TableRows {
                 count: 0,
-                columns: columns.collect(),
-                parents: Vec::new(),
-                items: Vec::new(),
+                columns: shape.columns.iter().zip(&table.wanted_fields).map(builder).collect(),
+                parents: Vec::with_capacity(items),
+                items: Vec::with_capacity(items),
             }
         });
         let rows = Rows {
-            offsets: Vec::new(),
-            lengths: Vec::new(),
+            offsets: Vec::with_capacity(own_rows),
+            lengths: Vec::with_capacity(own_rows),
             wrappers: Vec::new(),
             header: HeaderColumns(header),
             tables: tables.collect(),

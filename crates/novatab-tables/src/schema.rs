@@ -143,7 +143,7 @@ pub(crate) fn message_plan(message: &Message, catalog: &Catalog, options: &Optio
         let (columns, sources) = columns.into_iter().unzip();
         let doc = if shape.parent.is_some() { &shape.doc } else { &message.doc };
         let table = Arc::new(Table::new(name, &message.name, doc, message.timing, columns));
-        TablePlan { table, sources, wanted_fields }
+        TablePlan { table, sources, wanted_fields, usual_rows: 0.into() }
     };
     let tables = message.body.tables.iter().map(&mut table_plan).collect();
     MessagePlan { body: message.body.clone(), wanted_header, tables }

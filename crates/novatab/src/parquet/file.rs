@@ -1,7 +1,9 @@
 //! Row groups and the footer.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IoSlice, Write};
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -11,6 +13,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::{
     FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataWriter, RowGroupMetaData,
 };
+use parquet::schema::types::SchemaDescPtr;
 
 use super::Settings;
 use super::column::{ColumnChunk, with_encoder};
@@ -62,24 +65,47 @@ impl Part for RowGroup {
     type State = Vec<GroupSummary>;
 
     fn append_to(self, file: &mut File, groups: &mut Self::State) -> io::Result<()> {
-        if groups.is_empty() {
-            file.write_all(MAGIC)?;
-        }
+        let start = if groups.is_empty() { MAGIC } else { &[] };
         groups.extend(Some(self.summary?).filter(|group| group.rows > 0));
-        file.write_all(&self.bytes)?;
-        if self.is_last {
-            file.write_all(&footer(&self.table, std::mem::take(groups), self.settings)?)?;
+        let end = self.is_last.then(|| footer(&self.table, std::mem::take(groups), self.settings));
+        let end = end.transpose()?.unwrap_or_default();
+        // One call for a whole small file lets the kernel give it a few large pages.
+        let mut pieces = &mut [start, &self.bytes, &end].map(IoSlice::new)[..];
+        while pieces.iter().any(|piece| !piece.is_empty()) {
+            match file.write_vectored(pieces) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(written) => IoSlice::advance_slices(&mut pieces, written),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
         }
         Ok(())
     }
 }
 
+/// A table's schema as Parquet and Arrow store it.
+type StoredSchema = (SchemaDescPtr, String);
+
+/// A batch writes the same few tables thousands of times, so each thread remembers their schemas.
+fn stored_schema(table: &Arc<Table>) -> Result<StoredSchema, ParquetError> {
+    thread_local!(static KNOWN: RefCell<HashMap<String, (Arc<Table>, StoredSchema)>> = RefCell::default());
+    KNOWN.with_borrow_mut(|known| match known.get(&table.name) {
+        Some((theirs, stored)) if Arc::ptr_eq(theirs, table) => Ok(stored.clone()),
+        _ => {
+            let schema = ArrowSchemaConverter::new().convert(&table.schema)?;
+            let stored = (Arc::new(schema), encode_arrow_schema(&table.schema));
+            known.insert(table.name.clone(), (table.clone(), stored.clone()));
+            Ok(stored)
+        }
+    })
+}
+
 fn footer(
-    table: &Table,
+    table: &Arc<Table>,
     groups: Vec<GroupSummary>,
     settings: Settings,
 ) -> Result<Vec<u8>, ParquetError> {
-    let schema = Arc::new(ArrowSchemaConverter::new().convert(&table.schema)?);
+    let (schema, arrow_schema) = stored_schema(table)?;
     let rows = groups.iter().map(|group| group.rows as i64).sum();
     let mut offset = MAGIC.len() as i64;
     let mut row_groups = Vec::new();
@@ -96,7 +122,7 @@ fn footer(
     }
     let keys = vec![
         KeyValue::new("novatab_format_version".into(), FORMAT_VERSION.to_string()),
-        KeyValue::new(ARROW_SCHEMA_META_KEY.into(), encode_arrow_schema(&table.schema)),
+        KeyValue::new(ARROW_SCHEMA_META_KEY.into(), arrow_schema),
     ];
     let created_by = format!("{CREATOR}{} (build release)", env!("CARGO_PKG_VERSION"));
     let version = if settings.is_compatible { 1 } else { 2 };
