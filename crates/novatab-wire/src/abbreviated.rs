@@ -1,32 +1,52 @@
 //! Abbreviated ASCII (manual, section 2.1.2): a header line, then body lines that start with `<`
 //! and blanks. There is no checksum, so every doubt about a line ends the frame.
 
+use std::ops::Range;
+
 use crate::MAX_TEXT_LENGTH;
 use crate::fields::parse_hex;
-use crate::line::{MAX_PREFIX_LENGTH, is_blank, is_line_end, is_printable, is_stamp, name_length};
+use crate::line::{
+    MAX_PREFIX_LENGTH, closes_line, is_blank, is_line_end, is_printable, is_stamp, name_length,
+};
 
 const MAX_HEADER_LENGTH: usize = 256;
-/// How many line-end bytes may lie between the lines of one log.
-const MAX_LINE_ENDS: usize = 8;
+/// How receivers start a body line.
+const BODY_MARK: &[u8] = b"<     ";
 
 /// The end of the log that starts at `start`, and whether a line end closes its last line.
 pub(crate) fn frame_at(data: &[u8], start: usize) -> Option<(usize, bool)> {
     let text = &data[start..data.len().min(start + MAX_TEXT_LENGTH)];
     name_length(&text[1..], b' ')?;
-    let (mut end, mut closed) = line_end(&text[..text.len().min(MAX_HEADER_LENGTH)], 0);
-    if !closed || !is_header(&text[1..end]) {
-        return None;
-    }
-    while closed && let Some(line) = next_body_line(text, end) {
-        (end, closed) = line_end(text, line);
-    }
-    Some((start + end, closed))
+    let header = header_end(text).filter(|&end| is_header(&text[1..end]))?;
+    let last = body_lines(text, header).last();
+    Some(last.map_or((start + header, true), |(line, closed)| (start + line.end, closed)))
 }
 
 /// Whether `bytes` starts like a header line or a body line.
 pub(crate) fn starts_like_line(bytes: &[u8]) -> bool {
     let [b'<', rest @ ..] = bytes else { return false };
-    rest.starts_with(b"     ") || name_length(rest, b' ').is_some_and(|length| length > 2)
+    starts_like_body_line(bytes) || name_length(rest, b' ').is_some_and(|length| length > 2)
+}
+
+pub(crate) fn starts_like_body_line(bytes: &[u8]) -> bool {
+    bytes.starts_with(BODY_MARK)
+}
+
+/// Where the first line of `text` ends, if it does so as a header can.
+fn header_end(text: &[u8]) -> Option<usize> {
+    let in_header = |byte: &u8| byte.is_ascii_alphanumeric() || b" \t_.-".contains(byte);
+    let end = 1 + text.iter().skip(1).take(MAX_HEADER_LENGTH).position(|byte| !in_header(byte))?;
+    closes_line(&text[end..]).then_some(end)
+}
+
+/// The lines after the one that ends at `end`, each from its `<`, and whether it is closed.
+fn body_lines(text: &[u8], mut end: usize) -> impl Iterator<Item = (Range<usize>, bool)> {
+    let mut closed = true;
+    std::iter::from_fn(move || {
+        let line = closed.then(|| next_body_line(text, end))??;
+        (end, closed) = line_end(text, line);
+        Some((line..end, closed))
+    })
 }
 
 fn is_header(line: &[u8]) -> bool {
@@ -44,19 +64,32 @@ fn is_header(line: &[u8]) -> bool {
 }
 
 /// Where the line whose `<` is at `line` stops, and whether it stops at a line end. What could
-/// start another frame stops it early: a log cut short must not swallow the next one.
+/// start another frame stops it early: a log cut short must not swallow the next one. So does an
+/// escaped quote, as no checksum could confirm a repair.
 fn line_end(text: &[u8], line: usize) -> (usize, bool) {
-    let mut open_quote = None;
-    for (at, &byte) in text.iter().enumerate().skip(line + 1) {
-        match byte {
-            b'"' => open_quote = open_quote.xor(Some(at)),
-            b'<' if is_wrapped_header(&text[line + 1..at], &text[at + 1..], text) => {}
-            b'<' | b'#' | b'%' | b'$' | b'[' if open_quote.is_none() => return (at, false),
-            _ if is_printable(byte) => {}
-            _ => return open_quote.map_or((at, is_line_end(byte)), |quote| (quote, false)),
-        }
+    let mut at = line + 1;
+    while let Some(&byte) = text.get(at) {
+        at += match byte {
+            b'"' => match string_length(&text[at..]).filter(|_| is_blank(text[at - 1])) {
+                Some(length) => length,
+                None => break,
+            },
+            b'\\' if matches!(text.get(at + 1), Some(b'r' | b'n' | b'"')) => break,
+            b'<' if is_wrapped_header(&text[line + 1..at], &text[at + 1..], text) => 1,
+            b'<' | b'#' | b'%' | b'$' | b'[' => break,
+            b':' if crate::nmea::starts_like_tss1(&text[at..]) => break,
+            _ if is_printable(byte) => 1,
+            _ => break,
+        };
     }
-    (open_quote.unwrap_or(text.len()), false)
+    (at, closes_line(&text[at..]))
+}
+
+/// The length of the quoted field that starts `bytes`, if it is whole.
+fn string_length(bytes: &[u8]) -> Option<usize> {
+    let close = 1 + bytes[1..].iter().position(|&byte| byte == b'"' || !is_printable(byte))?;
+    let is_last_in_field = |&next: &u8| is_blank(next) || !is_printable(next);
+    (bytes[close] == b'"' && bytes.get(close + 1).is_none_or(is_last_in_field)).then_some(close + 1)
 }
 
 /// Whether a `<` between `before` and `after` is that of the command which an RXCONFIG wraps.
@@ -66,11 +99,24 @@ fn is_wrapped_header(before: &[u8], after: &[u8], log: &[u8]) -> bool {
         && before.iter().all(|&byte| is_blank(byte))
 }
 
-/// Where the `<` of the body line after the line end at `end` is, past any logger's stamp.
-fn next_body_line(text: &[u8], end: usize) -> Option<usize> {
-    let line = end + text[end..].iter().take(MAX_LINE_ENDS).position(|&byte| !is_line_end(byte))?;
-    let mark = line + text[line..].iter().take(MAX_PREFIX_LENGTH).position(|&byte| byte == b'<')?;
-    (is_stamp(&text[line..mark]) && is_blank(*text.get(mark + 1)?)).then_some(mark)
+/// Where the `<` of the body line after the line that stops at `end` is, past what a logger has
+/// put between them: a stamp, or the other fields of a JSON or CSV record.
+pub(crate) fn next_body_line(text: &[u8], end: usize) -> Option<usize> {
+    let starts_frame = |byte: &u8| matches!(byte, b'<' | b'#' | b'%' | b'$' | 0xAA);
+    let mark = end + text[end..].iter().take(MAX_PREFIX_LENGTH).position(starts_frame)?;
+    let [b'<', b' ' | b'\t', ..] = text[mark..] else { return None };
+    let between = &text[end..mark];
+    let is_break = |byte: &u8| is_line_end(*byte) || *byte == 0;
+    let prefix = between.iter().rposition(is_break).map_or(0, |at| at + 1);
+    // A line of something else in between may be all that is left of another log's header.
+    let is_next_line = between[..prefix]
+        .iter()
+        .skip_while(|byte| !is_break(byte))
+        .all(|byte| is_break(byte) || is_blank(*byte));
+    let prefix = &between[prefix..];
+    let is_vouched_for =
+        || starts_like_body_line(&text[mark..]) && prefix.iter().all(|&byte| is_printable(byte));
+    (is_next_line && (is_stamp(prefix) || is_vouched_for())).then_some(mark)
 }
 
 /// The blank-separated words of a line, with quoted strings whole.
@@ -85,16 +131,16 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Where the body of an abbreviated frame starts: at the `<` of its second line.
 pub fn abbreviated_body_start(frame: &[u8]) -> Option<usize> {
-    next_body_line(frame, frame.iter().position(|&byte| is_line_end(byte))?)
+    next_body_line(frame, header_end(frame)?)
 }
 
 /// Appends an abbreviated frame to `content` in ASCII syntax, `NAME,header;body`, so that one
 /// decoder serves both.
 pub fn abbreviated_as_ascii(frame: &[u8], content: &mut Vec<u8>) {
     let mut separator = None;
-    let lines = frame.split(|&byte| is_line_end(byte));
-    let marked = lines.filter_map(|line| Some(&line[memchr::memchr(b'<', line)? + 1..]));
-    for (number, line) in marked.enumerate() {
+    let header = header_end(frame).unwrap_or(frame.len());
+    let lines = std::iter::once(0..header).chain(body_lines(frame, header).map(|(line, _)| line));
+    for (number, line) in lines.map(|line| &frame[line][1..]).enumerate() {
         for word in words(line).filter(|word| *word != b"<") {
             content.extend(separator.replace(b','));
             content.extend_from_slice(word.strip_prefix(b"<").unwrap_or(word));

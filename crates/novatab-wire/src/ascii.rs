@@ -1,15 +1,18 @@
 //! ASCII frames: `#NAME,header;body*crc`, or with `%` and the short header.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use crate::MAX_TEXT_LENGTH;
 use crate::crc::{SpanChecker, crc32};
 use crate::fields::parse_hex;
 use crate::line::{is_line_end, name_length};
 
-/// How many `*` with hex digits are tried as a frame's end. Wrapped and passed-through frames
-/// bring their own.
-const MAX_ENDS_TRIED: usize = 32;
+/// How many `*` with hex digits are tried as the end of a frame with the long header. Strings, and
+/// wrapped and passed-through frames, bring their own.
+const MAX_ENDS_TRIED: usize = 8;
+/// How long a long header can be, from its `#` to its `;`.
+const LONG_HEADER_LENGTHS: Range<usize> = 28..256;
 
 /// How the quotes of a frame were escaped by the file around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +92,15 @@ pub(crate) fn starts_like_frame(bytes: &[u8]) -> bool {
     matches!(bytes, [b'#' | b'%', rest @ ..] if name_length(rest, b',').is_some())
 }
 
+/// Only messages with the long header have strings or other frames in them.
+fn has_long_header(frame: &[u8]) -> bool {
+    let mut header = frame.iter().enumerate().take(LONG_HEADER_LENGTHS.end).skip(1);
+    matches!(
+        header.find(|(_, byte)| matches!(byte, b';' | b'#' | b'%' | b'*')),
+        Some((length, b';')) if LONG_HEADER_LENGTHS.contains(&length)
+    )
+}
+
 /// A `*` and the hex number after it.
 #[derive(Clone, Copy)]
 struct End {
@@ -126,14 +138,17 @@ impl AsciiFinder {
             if checker.holds(data, start + 1..end.star, end.crc) {
                 return Some((end.after, Quoting::Plain));
             }
+            // False starts can stand every four bytes, and must not each get the full effort.
+            if index == 0 && !has_long_header(&data[start..]) {
+                return None;
+            }
             let content = &data[start + 1..end.star];
             // A repair reads the whole span, so it is not tried across other frames: that would
             // take quadratic time. RXCONFIG wraps one.
-            let wrapped = usize::from(content.starts_with(b"RXCONFIG"));
             let mut starts = memchr::memchr2_iter(b'#', b'%', content)
                 .filter(|&at| starts_like_frame(&content[at..]));
-            if index <= wrapped
-                && starts.nth(wrapped).is_none()
+            if index <= 1
+                && starts.nth(1).is_none()
                 && let Some(quoting) = self.repair(content, end.crc)
             {
                 return Some((end.after, quoting));

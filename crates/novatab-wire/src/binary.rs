@@ -25,6 +25,16 @@ pub(crate) fn claimed_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
+/// Whether `bytes` would be a frame of just this length if one byte of its sync were mended.
+pub(crate) fn lacks_only_its_sync(bytes: &[u8]) -> bool {
+    let Some(&(mut header)) = bytes.first_chunk::<10>() else { return false };
+    [[0xAA, 0x44, LONG_SYNC], [0xAA, 0x44, SHORT_SYNC]].iter().any(|sync| {
+        header[..3].copy_from_slice(sync);
+        sync.iter().zip(bytes).filter(|(right, found)| right != found).count() == 1
+            && claimed_length(&header) == Some(bytes.len())
+    })
+}
+
 /// A view of one binary frame.
 #[derive(Clone, Copy, Debug)]
 pub struct BinaryFrame<'a> {

@@ -1,17 +1,22 @@
 //! What lies between frames.
 
-use crate::line::{BYTE_ORDER_MARK, is_blank, is_line_end, is_printable, name_length};
-use crate::{abbreviated, ascii, binary, foreign, nmea};
+mod text;
+
+use crate::line::{BYTE_ORDER_MARK, is_blank, is_line_end, name_length};
+use crate::scan::zero_pages_length;
+use crate::{binary, foreign};
 
 /// The longest range that [`next_range`] returns, and the furthest that it looks ahead.
 pub const MAX_RANGE_LENGTH: usize = 128 * 1024;
-/// How many foreign checksums may fail within one range before it stops trying them.
-const MAX_FOREIGN_MISSES: usize = 64;
+/// Syncs that stand closer than a header's length are one damaged frame, not several.
+const SHORTEST_HEADER: usize = 12;
+/// More zeros than this around a line end are not padding, but what a power cut leaves.
+const MAX_ZERO_PADDING: usize = 16;
 
 /// What a range of bytes outside any frame is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GapKind {
-    /// Line ends, blanks, prompts and byte-order marks.
+    /// Line ends, padding, prompts and byte-order marks.
     Filler,
     /// A frame whose checksum fails.
     BadCrc,
@@ -70,99 +75,60 @@ fn classify(gap: &[u8], rest: &[u8]) -> (GapKind, usize) {
     }
     let reaches_the_end = gap.len() == rest.len();
     if binary::starts_with_sync(gap) || (reaches_the_end && [0xAA, 0x44].starts_with(gap)) {
-        let claimed = binary::claimed_length(rest).unwrap_or(binary::LONG_HEADER_LENGTH);
-        let cut_off = reaches_the_end && claimed > gap.len();
-        let kind = if cut_off { GapKind::Truncated } else { GapKind::BadCrc };
-        return (kind, claimed.min(gap.len()));
+        return damaged_binary(gap, rest);
     }
-    if let Some(run) = foreign_run(gap) {
-        return run;
-    }
-    let line = line_length(gap);
-    if starts_like_text_frame(gap) || is_line_of_a_frame(&gap[..line]) {
-        let whole = starts_like_text_frame(gap) && has_checksum(&gap[..line]);
-        return (if whole { GapKind::BadCrc } else { GapKind::Truncated }, line);
-    }
-    match text_length(gap) {
-        0 => (GapKind::Unknown, unknown_length(gap)),
-        length => (GapKind::Text, length),
-    }
+    let named = match foreign::candidate(gap) {
+        Some((kind, _)) => foreign_run(kind, gap),
+        None => text::classify(gap),
+    };
+    named.unwrap_or_else(|| {
+        let length = next_named(gap, zero_pages_length(gap));
+        let is_frame = binary::lacks_only_its_sync(&gap[..length]);
+        (if is_frame { GapKind::BadCrc } else { GapKind::Unknown }, length)
+    })
 }
 
 fn filler_length(bytes: &[u8]) -> usize {
-    let mut rest = bytes;
+    let mut at = 0;
     loop {
+        let rest = &bytes[at..];
         let length = match rest {
             [byte, ..] if is_line_end(*byte) || is_blank(*byte) => 1,
             [b'[', port @ ..] => name_length(port, b']').map_or(0, |length| length + 2),
+            [0, ..] => {
+                let zeros = rest.iter().take(MAX_ZERO_PADDING).take_while(|&&b| b == 0).count();
+                let neighbour = rest.get(zeros).or(bytes[..at].last());
+                if neighbour.is_some_and(|&byte| is_line_end(byte)) { zeros } else { 0 }
+            }
             _ if rest.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
             _ => 0,
         };
         if length == 0 {
-            return bytes.len() - rest.len();
+            return at;
         }
-        rest = &rest[length..];
+        at += length;
     }
 }
 
-#[inline]
-fn starts_like_text_frame(bytes: &[u8]) -> bool {
-    matches!(bytes, [b'#' | b'%' | b'$' | b'<', b'A'..=b'Z' | b' ', ..])
-        && (ascii::starts_like_frame(bytes)
-            || nmea::starts_like_sentence(bytes)
-            || abbreviated::starts_like_line(bytes))
-}
-
-/// Terminals also record backspaces and escape sequences.
-fn is_text(byte: u8) -> bool {
-    is_printable(byte) || matches!(byte, 0x08 | 0x1B | 0x7F)
-}
-
-/// The length of the text that starts `bytes`, up to a line end or the start of a damaged frame.
-/// A damaged frame runs to its line end whatever it holds.
-fn line_length(bytes: &[u8]) -> usize {
-    let is_frame = starts_like_text_frame(bytes);
-    let continues = |at: usize| match is_frame {
-        true => !is_line_end(bytes[at]) && !binary::starts_with_sync(&bytes[at..]),
-        false => is_text(bytes[at]) && !starts_like_text_frame(&bytes[at..]),
-    };
-    (0..bytes.len()).take_while(|&at| continues(at)).count()
-}
-
-fn has_checksum(line: &[u8]) -> bool {
-    let digits = if line.starts_with(b"$") { 2 } else { 8 };
-    memchr::memrchr(b'*', line).is_some_and(|star| {
-        line.get(star + 1..=star + digits).is_some_and(|sum| sum.iter().all(u8::is_ascii_hexdigit))
-    })
-}
-
-fn is_line_of_a_frame(line: &[u8]) -> bool {
-    line.contains(&b',') && has_checksum(line)
-}
-
-/// The length of the lines of plain text that start `gap`, without the last one's line end.
-fn text_length(gap: &[u8]) -> usize {
-    let (mut length, mut next) = (0, 0);
-    while next < gap.len() && !starts_like_text_frame(&gap[next..]) {
-        let line = &gap[next..next + line_length(&gap[next..])];
-        let after = &gap[next + line.len()..];
-        let runs_into_binary = after.first().is_some_and(|&b| !is_text(b) && !is_line_end(b))
-            && !binary::starts_with_sync(after);
-        if line.is_empty() || runs_into_binary || is_line_of_a_frame(line) {
-            break;
-        }
-        length = next + line.len();
-        next = length + after.iter().take_while(|&&byte| is_line_end(byte)).count();
-        if filler_length(&gap[next..]) > 0 {
-            break;
-        }
+/// The damaged binary frame that starts `gap`. Bytes may have been dropped or inserted, or its
+/// length may be what is damaged, so that length counts only where something else starts there.
+fn damaged_binary(gap: &[u8], rest: &[u8]) -> (GapKind, usize) {
+    let claimed = binary::claimed_length(rest).unwrap_or(binary::LONG_HEADER_LENGTH);
+    if gap.get(claimed..).is_some_and(|after| after.is_empty() || binary::starts_with_sync(after)) {
+        return (GapKind::BadCrc, claimed);
     }
-    length
+    let next = next_named(gap, SHORTEST_HEADER);
+    match gap.get(claimed..next) {
+        Some(after) if text::is_all_text(after) || binary::lacks_only_its_sync(after) => {
+            (GapKind::BadCrc, claimed)
+        }
+        None if next == rest.len() => (GapKind::Truncated, next),
+        _ => (GapKind::BadCrc, next),
+    }
 }
 
 /// The frames of one other protocol that start `gap`.
-fn foreign_run(gap: &[u8]) -> Option<(GapKind, usize)> {
-    let (kind, _) = foreign::candidate(gap)?;
+fn foreign_run(kind: GapKind, gap: &[u8]) -> Option<(GapKind, usize)> {
     let mut length = 0;
     while let Some((next_kind, frame)) = foreign::candidate(&gap[length..])
         && next_kind == kind
@@ -173,18 +139,22 @@ fn foreign_run(gap: &[u8]) -> Option<(GapKind, usize)> {
     (length > 0).then_some((kind, length))
 }
 
-/// The distance to the next thing that can be named.
-fn unknown_length(gap: &[u8]) -> usize {
-    let mut misses = 0;
-    let can_be_named = |&at: &usize| {
+/// Where the next thing that can be named starts, from `at` on. Nothing starts at 0.
+fn next_named(gap: &[u8], mut at: usize) -> usize {
+    let may_start = |byte: &u8| matches!(byte, 0xAA | 0xB5 | 0xD3 | b'#' | b'%' | b'$' | b'<');
+    while let Some(distance) = gap.get(at..).and_then(|rest| rest.iter().position(may_start)) {
+        at += distance;
         let rest = &gap[at..];
-        binary::starts_with_sync(rest)
-            || starts_like_text_frame(rest)
-            || foreign::candidate(rest).is_some_and(|(kind, frame)| {
-                misses += 1;
-                misses <= MAX_FOREIGN_MISSES && foreign::holds(kind, frame)
-            })
-    };
-    let may_start = |&at: &usize| matches!(gap[at], 0xAA | 0xB5 | 0xD3 | b'#' | b'%' | b'$' | b'<');
-    (1..gap.len()).filter(may_start).find(can_be_named).unwrap_or(gap.len())
+        let candidate = foreign::candidate(rest);
+        if at > 0
+            && (binary::starts_with_sync(rest)
+                || text::starts_like_frame(rest)
+                || candidate.is_some_and(|(kind, frame)| foreign::holds(kind, frame)))
+        {
+            return at;
+        }
+        // Moving on by a share of what a failed checksum has read keeps the time linear.
+        at += candidate.map_or(1, |(_, frame)| frame.len().div_ceil(4));
+    }
+    gap.len()
 }

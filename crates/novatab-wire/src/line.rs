@@ -1,8 +1,8 @@
 //! What the text encodings share: names, line ends, and what loggers put before a line.
 
 const MAX_NAME_LENGTH: usize = 48;
-/// The longest logger's stamp and prompt before a line that has no checksum to vouch for it.
-pub(crate) const MAX_PREFIX_LENGTH: usize = 96;
+/// The most that a logger may put around a line that has no checksum to vouch for it.
+pub(crate) const MAX_PREFIX_LENGTH: usize = 256;
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 #[inline]
@@ -40,19 +40,28 @@ pub(crate) fn is_stamp(prefix: &[u8]) -> bool {
     })
 }
 
-/// Whether only blanks follow `at` on its line.
-pub(crate) fn line_ends_at(data: &[u8], at: usize) -> bool {
-    let mut rest = data[at..].iter().take(MAX_PREFIX_LENGTH + 1);
-    rest.find(|&&byte| !is_blank(byte))
-        .map_or(data.len() - at <= MAX_PREFIX_LENGTH, |&byte| is_line_end(byte))
+/// Whether `bytes` starts with what ends a line: a line end, the same as JSON writes it, or the
+/// quote that closes a JSON or CSV string.
+pub(crate) fn closes_line(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [b'\r' | b'\n', ..]
+            | [b'\\', b'r' | b'n', ..]
+            | [b'"']
+            | [b'"', b',' | b';' | b'}' | b']' | b' ' | b'\t' | b'\r' | b'\n', ..]
+    )
 }
 
-/// Whether only a stamp or a prompt precedes `at` on its line.
-pub(crate) fn line_starts_at(data: &[u8], at: usize) -> bool {
-    let before = &data[at.saturating_sub(MAX_PREFIX_LENGTH)..at];
-    let prefix = before.rsplit(|&byte| is_line_end(byte)).next().unwrap_or_default();
-    match prefix.last() {
-        None | Some(b']') => true,
-        Some(&last) => prefix == BYTE_ORDER_MARK || (is_blank(last) && is_stamp(prefix)),
-    }
+/// Whether only padding follows `at` on its line.
+pub(crate) fn line_ends_at(data: &[u8], at: usize) -> bool {
+    let is_padding = |byte: &&u8| is_blank(**byte) || **byte == 0;
+    let rest =
+        &data[at + data[at..].iter().take(MAX_PREFIX_LENGTH).take_while(is_padding).count()..];
+    rest.is_empty() || closes_line(rest)
+}
+
+/// Whether `at` follows what a line, a stamp, a prompt, a byte-order mark or a quote leaves off with.
+pub(crate) fn line_may_start_at(data: &[u8], at: usize) -> bool {
+    matches!(data[..at], [.., b'\\', b'r' | b'n'])
+        || data[..at].last().is_none_or(|last| b"\r\n\0 \t]\",\xBF".contains(last))
 }

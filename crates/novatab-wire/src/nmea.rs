@@ -18,8 +18,12 @@ pub(crate) fn sentence_at(data: &[u8], start: usize) -> Option<usize> {
     }
     let rest = &data[start + 1..];
     // One in 256 checksums holds by chance, so a sentence never reaches across another's start.
-    let stops = |&byte: &u8| !is_printable(byte) || b"*$#%<".contains(&byte);
-    let length = rest.iter().take(MAX_SENTENCE_LENGTH).position(stops)?;
+    let stops = |&at: &usize| match rest[at] {
+        b'*' | b'$' => true,
+        b'#' | b'%' | b'<' => rest.get(at + 1).is_some_and(u8::is_ascii_uppercase),
+        byte => !is_printable(byte),
+    };
+    let length = (0..rest.len().min(MAX_SENTENCE_LENGTH)).find(stops)?;
     let [b'*', high, low, after @ ..] = &rest[length..] else { return None };
     let checksum = rest[..length].iter().fold(0, |sum, byte| sum ^ byte);
     (parse_hex(&[*high, *low])? == u32::from(checksum)
@@ -53,7 +57,12 @@ impl<'a> Sentence<'a> {
     }
 }
 
+pub(crate) fn starts_like_tss1(bytes: &[u8]) -> bool {
+    matches!(bytes.first_chunk::<8>(), Some([b':', digits @ .., b' ']) if parse_hex(digits).is_some())
+}
+
 /// The end of the TSS1 line that starts at `start`, if nothing else follows on that line.
+/// Its form is strict enough that it may follow anything.
 pub(crate) fn tss1_at(data: &[u8], start: usize) -> Option<usize> {
     let end = start + TSS1_LENGTH;
     Tss1::new(data.get(start..end)?)?;

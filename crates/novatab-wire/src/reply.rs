@@ -1,8 +1,9 @@
 //! The receiver's replies to commands (manual, section 2.2 and Table 11).
 
-use crate::line::{is_line_end, is_printable};
+use crate::line::{closes_line, is_printable, line_ends_at, line_may_start_at};
 
 const MAX_REPLY_LENGTH: usize = 256;
+const SHORTEST_ERROR: usize = "INVALID PRN".len();
 
 /// Table 11. A `*` stands for the field or trigger that the receiver names.
 const REPLIES: [(i32, &str); 43] = [
@@ -62,11 +63,13 @@ pub fn reply_id(text: &[u8]) -> Option<i32> {
                 && text[text.len() - tail.len()..].eq_ignore_ascii_case(tail.as_bytes())
         }
     };
-    REPLIES.iter().find(|(_, pattern)| matches(pattern)).map(|&(id, _)| id)
+    let initial = text.first()?.to_ascii_uppercase();
+    let mut alike = REPLIES.iter().filter(|(_, pattern)| pattern.as_bytes()[0] == initial);
+    alike.find(|(_, pattern)| matches(pattern)).map(|&(id, _)| id)
 }
 
 /// The end of the abbreviated reply that starts at `start`: a whole line.
-pub(crate) fn frame_at(data: &[u8], start: usize) -> Option<usize> {
+pub(crate) fn frame_at(data: &[u8], start: usize, follows_frame: bool) -> Option<usize> {
     let rest = &data[start + 1..];
     if !rest.first()?.is_ascii_uppercase() {
         return None;
@@ -74,12 +77,19 @@ pub(crate) fn frame_at(data: &[u8], start: usize) -> Option<usize> {
     let continues = |at: usize| {
         is_printable(rest[at])
             && rest[at] != b'<'
+            && !closes_line(&rest[at..])
             && !crate::ascii::starts_like_frame(&rest[at..])
             && !crate::nmea::starts_like_sentence(&rest[at..])
     };
     let length = (0..rest.len().min(MAX_REPLY_LENGTH)).take_while(|&at| continues(at)).count();
     let text = rest[..length].trim_ascii_end();
-    let whole = rest.get(length).is_none_or(|&byte| is_line_end(byte));
-    (whole && (text.starts_with(b"ERROR:") || reply_id(text).is_some()))
-        .then_some(start + 1 + text.len())
+    let is_reply = match text {
+        // Four bytes turn up by chance in a gigabyte of anything, so this one needs a witness.
+        b"OK" => follows_frame || rest.starts_with(b"OK\r\n") || line_may_start_at(data, start),
+        _ => {
+            text.starts_with(b"ERROR:")
+                || (text.len() >= SHORTEST_ERROR && reply_id(text).is_some())
+        }
+    };
+    (is_reply && line_ends_at(data, start + 1 + length)).then_some(start + 1 + text.len())
 }

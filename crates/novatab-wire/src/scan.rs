@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::ascii::{AsciiFinder, Quoting};
 use crate::crc::SpanChecker;
-use crate::{abbreviated, binary, line, nmea, reply};
+use crate::{abbreviated, binary, nmea, reply};
 
 /// How a frame is encoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,14 @@ const CAN_START_FRAME: [bool; 256] = {
     table
 };
 
+/// The length of the whole pages of zeros that start `bytes`. A logger that reserves its file's
+/// space leaves gigabytes of them.
+#[cold]
+pub(crate) fn zero_pages_length(bytes: &[u8]) -> usize {
+    static PAGE: [u8; 4096] = [0; 4096];
+    bytes.as_chunks().0.iter().take_while(|&page| *page == PAGE).count() * PAGE.len()
+}
+
 /// Finds the frames of a recording, front to back.
 pub struct Scanner<'a> {
     data: &'a [u8],
@@ -76,7 +84,11 @@ impl<'a> Scanner<'a> {
         let starts = &data[..limit.min(data.len())];
         let mut start = from;
         loop {
-            start += starts.get(start..)?.iter().position(|&b| CAN_START_FRAME[usize::from(b)])?;
+            let can_start = |byte: &u8| CAN_START_FRAME[usize::from(*byte)];
+            if *starts.get(start)? == 0 {
+                start += zero_pages_length(&starts[start..]);
+            }
+            start += starts[start..].iter().position(can_start)?;
             let found = match starts[start] {
                 0xAA => self.binary_at(start),
                 _ => self.text_at(start),
@@ -105,14 +117,13 @@ impl<'a> Scanner<'a> {
         }
         match data[start] {
             b'$' => Some((nmea::sentence_at(data, start)?, FrameKind::Nmea)),
-            b':' => {
-                let end = nmea::tss1_at(data, start)?;
-                (start == self.previous_end || line::line_starts_at(data, start))
-                    .then_some((end, FrameKind::Tss1))
-            }
+            b':' => Some((nmea::tss1_at(data, start)?, FrameKind::Tss1)),
             b'<' => match abbreviated::frame_at(data, start) {
                 Some((end, closed)) => Some((end, FrameKind::Abbreviated { closed })),
-                None => Some((reply::frame_at(data, start)?, FrameKind::Reply)),
+                None => {
+                    let follows_frame = start == self.previous_end;
+                    Some((reply::frame_at(data, start, follows_frame)?, FrameKind::Reply))
+                }
             },
             _ => {
                 let (end, quoting) = self.ascii.frame_at(data, start, &mut self.checker)?;
@@ -125,7 +136,7 @@ impl<'a> Scanner<'a> {
 /// Whether a scan of `chunk` that knew nothing of earlier frames, and found its first at
 /// `first_start`, found what a sequential scan finds after a frame ending at `previous_end`.
 ///
-/// It did not if it took a frame inside that one, or passed over a TSS1 line straight after it.
+/// It did not if it took a frame inside that one, or passed over a reply straight after it.
 pub fn seam_holds(
     data: &[u8],
     chunk: &Range<usize>,
@@ -134,5 +145,5 @@ pub fn seam_holds(
 ) -> bool {
     first_start == Some(previous_end)
         || (first_start.is_none_or(|start| start > previous_end)
-            && !(chunk.contains(&previous_end) && data[previous_end] == b':'))
+            && !(chunk.contains(&previous_end) && data[previous_end] == b'<'))
 }
