@@ -50,15 +50,16 @@ fn is_reencoded(sample: &[u8]) -> bool {
     for at in memchr_iter(0x44, sample) {
         let is_header = matches!(sample[at + 1..], [0x12, 0x1C, ..] | [0x13, ..]);
         match sample[..at] {
-            // Latin-1, code page 437 and the replacement character in UTF-8, and ASCII's stand-in.
-            [.., 0xC2, 0xAA | 0xAC] | [.., 0xEF, 0xBF, 0xBD] | [.., b'?'] if is_header => {
+            // Latin-1, code page 437 and the replacement character in UTF-8, ASCII's stand-in,
+            // and the byte without its eighth bit.
+            [.., 0xC2, 0xAA | 0xAC] | [.., 0xEF, 0xBF, 0xBD] | [.., b'?' | 0x2A] if is_header => {
                 changed += 1
             }
             [.., 0xAA] if is_header => intact += 1,
             _ => {}
         }
     }
-    // In other binary data, chance gives the shortest pattern once in 16 MB.
+    // In other binary data, chance gives the shortest pattern once in 8 MB.
     changed > intact && (changed >= 3 || sample.len() <= changed * 4096)
 }
 

@@ -52,7 +52,10 @@ impl Error {
                 io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
                     "; free some space or choose another place, and run again"
                 }
-                io::ErrorKind::NotFound => "; check the path",
+                io::ErrorKind::FileTooLarge => {
+                    "; raise the file size limit (ulimit -f) or choose another file system"
+                }
+                io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => "; check the path",
                 io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                     "; check its permissions or choose another place"
                 }

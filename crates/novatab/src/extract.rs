@@ -88,6 +88,14 @@ fn copy_frames(
             .warnings
             .push(format!("the recording has {frames}, which a cut never includes"));
     }
+    let is_absent = |name: &&String| {
+        name.starts_with(char::is_uppercase) && !outcome.tally.rows.contains_key(*name)
+    };
+    for name in session.table_options.selection.only.iter().filter(is_absent) {
+        outcome.manifest.warnings.push(format!(
+            "the cut has no decodable {name}; `novatab info` shows what the recording has"
+        ));
+    }
     let lost_imu = dropped_imu(&session, &outcome).filter(|_| !names_imu);
     outcome.manifest.warnings.extend(lost_imu);
     outcome.manifest.tables.remove(novatab_tables::UNPARSED);

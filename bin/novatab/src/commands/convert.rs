@@ -30,10 +30,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Status> {
     let manifest =
         novatab::convert(args::input(&args.file), &args.output, &options, &args.write.options())?;
     drop(bar);
-    if !quiet {
-        terminal::print(&summary(&manifest, &args.output))?;
-    }
+    let printed = if quiet { Ok(()) } else { terminal::print(&summary(&manifest, &args.output)) };
     terminal::warn(&manifest.warnings);
+    printed?;
     Ok(strictly(args.write.strict, &manifest))
 }
 

@@ -38,6 +38,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Status> {
         !(is_piped && io::stdout().is_terminal()),
         "-o - would write a recording to the terminal; redirect it"
     );
+    ensure!(
+        !(is_piped && input.is_file(Path::new("/dev/stdout"))),
+        "standard output is the input, which is never written to; redirect it elsewhere"
+    );
     let bar = Bar::follow(&mut options, args.read.quiet);
     let manifest = match is_piped {
         true => novatab::extract_to_writer(input, io::stdout().lock(), &options)?,

@@ -41,9 +41,16 @@ impl AsideFile {
         let mut name = OsString::from(".");
         name.extend([target.file_name().unwrap_or_default(), ".novatab-partial".as_ref()]);
         let aside = target.with_file_name(name);
-        let file = lock_file(&aside, path)?;
-        file.set_len(0).map_err(&failed)?;
-        Ok(Self { file, aside: Some(aside), path: target })
+        if input.is_some_and(|input| input.is_file(&aside)) {
+            return Err(refusal(&aside, IS_THE_INPUT));
+        }
+        let claimed = Self { file: lock_file(&aside, path)?, aside: Some(aside), path: target };
+        claimed.file.set_len(0).map_err(&failed)?;
+        // Another run may have finished between the first look and the lock.
+        if !force && path.exists() {
+            return Err(refusal(path, ALREADY_THERE));
+        }
+        Ok(claimed)
     }
 
     /// Gives the file its name.

@@ -17,6 +17,8 @@ use crate::parquet::CREATOR;
 use crate::{Error, Input, Manifest, Result};
 
 const MANIFEST: &str = "manifest.json";
+const WORK: &str = ".novatab-partial";
+const NEW: &str = "new";
 const NOT_OURS: &str =
     "is in the way and was not written by novatab; move it, or choose another output";
 /// Enough of a Parquet file's end to hold its creator's name.
@@ -42,10 +44,10 @@ impl OutputFolder {
         let failed = Error::io("written", path);
         let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
         let made = path.ancestors().take_while(is_missing).map(Path::to_owned).collect();
-        let work = path.join(".novatab-partial");
+        let work = path.join(WORK);
         fs::create_dir_all(&work).map_err(&failed)?;
         let _lock = lock_file(&work.join("lock"), path)?;
-        let (new, old) = (work.join("new"), work.join("old"));
+        let (new, old) = (work.join(NEW), work.join("old"));
         let folder = Self { path: path.to_owned(), work, new, old, force, made, _lock };
         folder.clean_up().and_then(|()| fs::create_dir(&folder.new)).map_err(&failed)?;
         folder.earlier_files()?;
@@ -73,10 +75,14 @@ impl OutputFolder {
     pub(crate) fn commit(self, manifest: &Manifest, input: &Input) -> Result<()> {
         let new_files: Vec<_> =
             manifest.tables.values().filter_map(|table| table.file.clone()).collect();
+        // A listed file may have been overwritten since, and is then the user's.
         let mut replaced = self.earlier_files()?;
+        replaced.retain(|name| is_our_table(&self.path.join(name)));
         for name in &new_files {
             let path = self.path.join(name);
-            if exists(&path) && replaced.insert(name.clone()) {
+            if input.is_file(&path) {
+                return Err(refusal(&path, IS_THE_INPUT));
+            } else if exists(&path) && replaced.insert(name.clone()) {
                 match is_our_table(&path) {
                     true if self.force => {}
                     true => return Err(refusal(&path, ALREADY_THERE)),
@@ -84,12 +90,9 @@ impl OutputFolder {
                 }
             }
         }
-        for path in replaced.iter().map(|name| self.path.join(name)) {
-            if input.is_file(&path) {
-                return Err(refusal(&path, IS_THE_INPUT));
-            } else if path.is_dir() {
-                return Err(refusal(&path, NOT_OURS));
-            }
+        let mut paths = replaced.iter().map(|name| self.path.join(name));
+        if let Some(path) = paths.find(|path| input.is_file(path)) {
+            return Err(refusal(&path, IS_THE_INPUT));
         }
         self.swap(manifest, &replaced, &new_files).map_err(Error::io("written", &self.path))
     }
@@ -142,6 +145,16 @@ impl Drop for OutputFolder {
     }
 }
 
+/// Where a table that is written aside was to end up, which is the name that users know it by.
+pub(super) fn final_path(aside: &Path) -> PathBuf {
+    match (aside.parent(), aside.ancestors().nth(3), aside.file_name()) {
+        (Some(parent), Some(output), Some(name)) if *parent == output.join(WORK).join(NEW) => {
+            output.join(name)
+        }
+        _ => aside.to_owned(),
+    }
+}
+
 /// Whether anything has this name, even a broken link.
 fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
@@ -171,7 +184,7 @@ fn listed_files(manifest: &Path) -> Option<BTreeSet<String>> {
     Some(files.filter(is_table_file).map(str::to_owned).collect())
 }
 
-/// Whether a file that no manifest lists is a table of novatab's all the same.
+/// Whether a file is a table as novatab writes them.
 fn is_our_table(path: &Path) -> bool {
     let check = || -> io::Result<bool> {
         let mut file = File::open(path)?;

@@ -6,6 +6,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use super::folder::final_path;
 use crate::jobs::{Claim, lock};
 use crate::{Error, Result};
 
@@ -64,7 +65,7 @@ impl<P: Part> OrderedFile<P> {
             if let Err(error) = written {
                 queue.has_failed = true;
                 queue.early.clear();
-                return Err(Error::io("written", &self.path)(error));
+                return Err(Error::io("written", &final_path(&self.path))(error));
             }
         }
         queue.state = Some(state);
