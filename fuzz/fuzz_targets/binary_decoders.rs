@@ -1,0 +1,13 @@
+//! Binary frames, to Arrow batches. The first byte picks the options.
+
+#![no_main]
+
+use novatab_fuzz::{seal, tables};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((&choice, data)) = input.split_first() else { return };
+    let mut data = data.to_vec();
+    seal::binary_lengths(&mut data);
+    seal::binary(&mut data);
+    tables::check(&data, choice);
+});
