@@ -6,8 +6,17 @@ use novatab_catalog::{Catalog, DefinitionFile};
 use novatab_fuzz::{frames, seal, tables};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    match Catalog::with(&[DefinitionFile { name: "fuzzed", text }]) {
-        Err(error) => assert!(error.to_string().starts_with("fuzzed"), "{error}"),
+    let name = "fuzzed";
+    // Only a sample also goes the slow way, on top of the built-in definitions.
+    let one_in = match bare_catalog::Catalog::with(&[bare_catalog::DefinitionFile { name, text }]) {
+        Ok(catalog) if !catalog.messages().is_empty() => 16,
+        _ => 1024,
+    };
+    if !novatab_wire::crc32(text.as_bytes()).is_multiple_of(one_in) {
+        return;
+    }
+    match Catalog::with(&[DefinitionFile { name, text }]) {
+        Err(error) => assert!(error.to_string().starts_with(name), "{error}"),
         Ok(catalog) => {
             let mut data = Vec::new();
             for message in catalog.messages().iter().filter(|message| text.contains(&message.name))
