@@ -54,6 +54,11 @@ impl Enumeration {
         value.copied().or_else(|| str::from_utf8(text).ok()?.parse().ok())
     }
 
+    /// Whether `text` is no label itself, but the start of one.
+    pub fn is_cut_label(&self, text: &[u8]) -> bool {
+        self.value(text).is_none() && self.values.keys().any(|label| label.starts_with(text))
+    }
+
     /// Whether `text` is a label that no other label starts with, so cannot be one cut short.
     pub fn is_whole_label(&self, text: &[u8]) -> bool {
         !self.virtual_ports

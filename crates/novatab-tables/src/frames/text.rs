@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use novatab_catalog::{Kind, Layout};
+use novatab_catalog::{Kind, Layout, Record, Wire};
 use novatab_wire::{
     Fields, FrameKind, GapKind, Quoting, Sentence, TextMessage, Tss1, abbreviated_as_ascii,
     abbreviated_body_start, reply_id,
@@ -210,8 +210,8 @@ impl Decoder<'_> {
         let message = plan.message(slot);
         let layouts = &message.body.layouts;
         // With no checksum, a log that lost its end must not pass for an older, shorter layout.
-        let only_named =
-            envelope.encoding == ABBREVIATED && layouts.iter().any(|l| is_named_by(l, crc));
+        let is_abbreviated = envelope.encoding == ABBREVIATED;
+        let only_named = is_abbreviated && layouts.iter().any(|l| is_named_by(l, crc));
         let is_allowed = |layout: &&Layout| !only_named || is_named_by(layout, crc);
         let is_longest = |layout: &Layout| {
             only_named
@@ -230,6 +230,9 @@ impl Decoder<'_> {
             let is_whole =
                 || is_longest(layout) && text_body::ends_provably_whole(&layout.record, body);
             let misfit = match result {
+                Ok(()) if is_abbreviated && ends_in_cut_label(&layout.record, body) => {
+                    Misfit::TooFewFields
+                }
                 Ok(()) if closed || is_whole() => return Ok(row),
                 Err(misfit) if closed => misfit,
                 _ => Misfit::TooFewFields,
@@ -306,6 +309,18 @@ impl Decoder<'_> {
             columns[targets[2]].put_bytes(row, &frame[extent]);
         }
         self.add_log(&wrapped, &header, wrapped_body, closed);
+    }
+}
+
+/// Whether a `body` that fits `record` stops in the middle of its last label, as when a logger is
+/// interrupted and starts a new line.
+fn ends_in_cut_label(record: &Record, body: &[u8]) -> bool {
+    match record.fields.last().map(|field| &field.wire) {
+        Some(Wire::Block(element)) => ends_in_cut_label(element, body),
+        Some(Wire::Enum(_, labels)) => {
+            labels.is_cut_label(body.rsplit(|&byte| byte == b',').next().unwrap_or_default())
+        }
+        _ => false,
     }
 }
 
