@@ -130,11 +130,17 @@ pub fn imu_warnings(session: &Session, tally: &Tally) -> Vec<String> {
         ));
     }
     let is_raw = |used: &ImuUse| catalog.messages()[used.message].role == Some(Role::RawImu);
-    for (used, found) in tally.imus.iter().filter(|(used, _)| is_raw(used)) {
+    // The tally covers the whole recording, also tables that a time range leaves empty.
+    let has_rows = |message: usize| tally.rows.contains_key(name(message));
+    for (used, found) in
+        tally.imus.iter().filter(|(used, _)| is_raw(used) && has_rows(used.message))
+    {
         let troubles = raw_imu_troubles(session, used, found).into_iter();
         lines.extend(troubles.map(|trouble| format!("{}: {trouble}", name(used.message))));
     }
-    for (&(message, problem), &rows) in &tally.rate_problems {
+    for (&(message, problem), &rows) in
+        tally.rate_problems.iter().filter(|((message, _), _)| has_rows(*message))
+    {
         let why = match problem {
             RateProblem::NoImuRate => {
                 "the IMU's rate is not known; give --imu-rate HZ or --imu TYPE"
@@ -149,7 +155,9 @@ pub fn imu_warnings(session: &Session, tally: &Tally) -> Vec<String> {
             }
         };
         let (name, rows) = (name(message), counted(rows, "row"));
-        lines.push(format!("{name}: the rate columns are null in {rows}: {why}"));
+        let of_all =
+            if session.table_options.time_range.is_some() { " of the recording" } else { "" };
+        lines.push(format!("{name}: the rate columns are null in {rows}{of_all}: {why}"));
     }
     lines.dedup();
     lines
