@@ -1,0 +1,101 @@
+//! `--definitions` in novatab's own format.
+
+use std::fs;
+
+use novatab_sim::frame::{self, Body};
+use serde_json::json;
+
+use crate::support::*;
+
+/// The examples of docs/definitions.md.
+fn documented(index: usize) -> &'static str {
+    let page = include_str!("../../../../docs/definitions.md");
+    page.split("```toml").nth(index + 1).unwrap().split("```").next().unwrap()
+}
+
+fn with_files(texts: &[&str], frames: &[Vec<u8>]) -> novatab::Result<Tables> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths: Vec<_> =
+        (1..=texts.len()).map(|number| folder.path().join(format!("mine{number}.toml"))).collect();
+    paths.iter().zip(texts).for_each(|(path, text)| fs::write(path, text).unwrap());
+    try_decode(&frames.concat(), &options(|options| options.definitions = paths))
+}
+
+#[test]
+fn the_documented_message_decodes_in_every_encoding() {
+    let body = Body::new().f32(21.5).f32(0.0).f32(0.5).f32(9.75).u32(2).u32(1).u32(0);
+    let frames = [
+        frame::binary(9001, &at(0), &body),
+        frame::ascii("DOORS", &at(0), "21.5,0.0,0.5,9.75,2,OPEN,CLOSED"),
+        frame::abbreviated("DOORS", &at(0), "21.5 0.0 0.5 9.75 2\n     OPEN\n     SHUT"),
+    ];
+    let tables = with_files(&[documented(0), documented(1)], &frames).unwrap();
+    assert_eq!(tables.column("DOORS", "cabin_temperature_c"), json!([21.5, 21.5, 21.5]));
+    assert_eq!(tables.column("DOORS", "gravity_z_mps2"), json!([9.75, 9.75, 9.75]));
+    assert_eq!(tables.column("DOORS_doors", "state"), json!(["OPEN", "CLOSED"].repeat(3)));
+}
+
+#[test]
+fn the_documented_imu_is_applied() {
+    let frames = [
+        frame::ascii("CONNECTIMU", &at(0), "COM2,IMU_MY_IMU"),
+        rawimus(0, 0x03E8_0001, [1 << 22, 0, 0, 1 << 21, 0, 0]),
+    ];
+    let expected = json!({
+        "imu_type": "MY_IMU", "accel_z_mps2": 125.0, "gyro_z_radps": 125f64.to_radians(),
+        "imu_ok": false, "temperature_c": 25.0 + 5.65,
+    });
+    assert_has(with_files(&[documented(1)], &frames).unwrap().row("RAWIMUS"), expected);
+}
+
+#[test]
+fn a_file_adds_labels_and_replaces_a_built_in_message_and_the_later_file_wins() {
+    let file = |column: &str| {
+        format!(
+            "format_version = 1\n[enums.position_type]\nlabels = {{ LUNAR = 99 }}\n\
+             [[messages]]\nname = 'HEAVE'\nid = 1382\ndoc = 'Mine.'\n[[messages.layouts]]\n\
+             fields = [{{ name = '{column}', type = 'u8', doc = 'A byte.' }}]\n"
+        )
+    };
+    let frames = [
+        frame::binary(1382, &at(0), &[7]),
+        frame::ascii("BESTPOS", &at(0), BESTPOS.replace("NARROW_INT", "99")),
+    ];
+    let tables = with_files(&[&file("first"), &file("second")], &frames).unwrap();
+    assert_eq!(tables.row("HEAVE")["second"], 7);
+    assert_eq!(tables.row("BESTPOS")["position_type"], "LUNAR");
+}
+
+#[test]
+fn a_faulty_file_is_refused_with_its_line_and_cause() {
+    let good = "format_version = 1\n\n[[messages]]\nname = 'DOORS'\nid = 9001\ndoc = 'Doors.'\n\n\
+                [[messages.layouts]]\nlength = 8\nfields = [\n  \
+                { name = 'first', type = 'u32', doc = 'One.' },\n  \
+                { name = 'second', type = 'f32', doc = 'Two.' },\n]\n\n\
+                [[imus]]\nid = 200\nname = 'MINE'\n\
+                rad_per_count = '2^-21'\nmps_per_count = 1e-6\nrate_hz = 100\n";
+    let frames = [bestpos(at(0))];
+    assert!(with_files(&[good], &frames).is_ok());
+    let faults = [
+        ("format_version = 1", "format_version = 7", 1, "format_version 7"),
+        ("format_version = 1", "", 1, "format_version = 1"),
+        ("id = 9001", "id = 90001", 5, "90001"),
+        ("id = 9001", "", 3, "needs an `id`"),
+        ("id = 9001", "ide = 9001", 5, "ide"),
+        ("'DOORS'", "'../DOORS'", 3, "capitals and digits"),
+        ("'Doors.'", "'Doors.", 6, "string"),
+        ("length = 8", "length = 12", 8, "add up to 8 bytes"),
+        ("'f32'", "'float'", 12, "float"),
+        ("'f32'", "'enum', enum = 'colour'", 12, "colour"),
+        ("'second', type = 'f32'", "'first', type = 'u32'", 12, "an earlier field"),
+        ("'second'", "'port'", 12, "choose another"),
+        ("'second'", "'Second One'", 12, "snake case"),
+        ("'2^-21'", "'two'", 15, "rad_per_count"),
+        ("rate_hz = 100", "rate_hz = 0", 15, "rate_hz"),
+    ];
+    for (right, wrong, line, cause) in faults {
+        let error =
+            with_files(&[&good.replace(right, wrong)], &frames).expect_err(wrong).to_string();
+        assert_says(&error, &[&format!("mine1.toml: line {line}:"), cause]);
+    }
+}

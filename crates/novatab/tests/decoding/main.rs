@@ -1,0 +1,16 @@
+//! What frames decode to. Expected values come from the SPAN on OEM6 manual or from physics.
+
+mod abbreviated;
+mod corrected_imu;
+mod definitions;
+mod filters;
+mod flags;
+mod headers;
+mod imu_type;
+mod layouts;
+mod manual;
+mod nmea;
+mod raw_imu;
+mod replies;
+mod support;
+mod time;
