@@ -12,6 +12,8 @@ mod extract;
 
 mod info;
 
+mod report;
+
 mod sample;
 
 mod schema;
@@ -28,6 +30,8 @@ pub(crate) enum Command {
     Batch(batch::Args),
     /// Show what is in a recording, and what is wrong with it
     Info(info::Args),
+    /// Write one offline HTML page with the findings, the track and plots
+    Report(report::Args),
     /// Copy the selected frames, byte for byte, into a smaller recording
     Extract(extract::Args),
     /// Compare two recordings or converted folders value by value, within tolerances
@@ -46,6 +50,7 @@ impl Command {
             Self::Convert(args) => convert::run(&args),
             Self::Batch(args) => batch::run(&args),
             Self::Info(args) => info::run(&args),
+            Self::Report(args) => report::run(&args),
             Self::Extract(args) => extract::run(&args),
             Self::Diff(args) => diff::run(&args),
             Self::Check(args) => check::run(&args),

@@ -1,0 +1,192 @@
+//! The pass over a recording: each chunk is read on any thread, and added in file order.
+//!
+//! Rows are added one by one, so where the chunks end leaves no trace. Which message suits a plot
+//! best is known only at the end, so all that could supply it are collected.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use novatab::internal::catalog::Timing;
+use novatab::internal::tables::{Batch, Finished, Table};
+
+use crate::clock::{self, Clock, SentenceTime, Stamp, Steps};
+use crate::columns::Labels;
+use crate::lanes::{Presence, States};
+use crate::lines::Lines;
+use crate::readings::{self, Channels, Solutions};
+use crate::sources::{LINE_PLOTS, STATE_PLOTS, TRACKS};
+use crate::timeline::Moment;
+use crate::track::Track;
+
+/// One table as a source of one plot. The better candidate for a plot sorts first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Candidate {
+    pub(crate) plot: usize,
+    pub(crate) source: usize,
+    place_in_source: usize,
+    pub(crate) table: &'static str,
+}
+
+/// What one chunk adds.
+pub(crate) struct Part(Vec<TablePart>);
+
+struct TablePart {
+    table: Arc<Table>,
+    is_timed_sentence: bool,
+    offsets: Vec<i64>,
+    stamps: Vec<Stamp>,
+    lines: Vec<(Candidate, Channels)>,
+    states: Vec<(Candidate, Labels)>,
+    tracks: Vec<(Candidate, (Channels, Labels))>,
+}
+
+impl Part {
+    pub(crate) fn of(chunk: &Finished) -> Self {
+        Self(chunk.batches.iter().filter_map(TablePart::of).collect())
+    }
+}
+
+impl TablePart {
+    fn of(Batch { table, rows }: &Batch) -> Option<Self> {
+        let candidate = |plot, source, tables: &[&'static str]| {
+            let place_in_source = tables.iter().position(|name| *name == table.name)?;
+            Some(Candidate { plot, source, place_in_source, table: tables[place_in_source] })
+        };
+        let solved = Solutions::of(rows);
+        let (mut lines, mut states) = (Vec::new(), Vec::new());
+        for (plot, line_plot) in LINE_PLOTS.iter().enumerate() {
+            lines.extend(line_plot.sources.iter().enumerate().filter_map(
+                |(source, (tables, reading, _))| {
+                    Some((candidate(plot, source, tables)?, reading.read(rows, &solved)?))
+                },
+            ));
+        }
+        for (plot, state_plot) in STATE_PLOTS.iter().enumerate() {
+            states.extend(state_plot.sources.iter().enumerate().filter_map(
+                |(source, (tables, column))| {
+                    Some((candidate(plot, source, tables)?, readings::states(rows, column)?))
+                },
+            ));
+        }
+        let tracks = TRACKS.iter().enumerate().filter_map(|(source, (tables, reading, column))| {
+            let candidate = candidate(0, source, tables)?;
+            let labels = column.and_then(|column| readings::states(rows, column));
+            Some((candidate, (reading.read(rows, &solved)?, labels.unwrap_or_default())))
+        });
+        (table.is_message() || !lines.is_empty()).then(|| Self {
+            table: table.clone(),
+            is_timed_sentence: rows.column_by_name("utc_seconds_of_day").is_some(),
+            offsets: clock::offsets(rows).to_vec(),
+            stamps: clock::stamps(rows),
+            tracks: tracks.collect(),
+            lines,
+            states,
+        })
+    }
+}
+
+/// When one message came.
+pub(crate) struct Message {
+    pub(crate) is_periodic: bool,
+    pub(crate) presence: Presence,
+}
+
+/// The rows that have a time on one clock.
+pub(crate) struct Collected {
+    pub(crate) clock: Clock,
+    pub(crate) messages: BTreeMap<String, Message>,
+    pub(crate) lines: BTreeMap<Candidate, Lines>,
+    pub(crate) states: BTreeMap<Candidate, States>,
+    pub(crate) tracks: BTreeMap<Candidate, Track>,
+    /// The rows of messages, and those of periodic ones among them.
+    pub(crate) rows: u64,
+    periodic_rows: u64,
+    steps: BTreeMap<String, Steps>,
+}
+
+impl Collected {
+    fn new(clock: Clock) -> Self {
+        Self {
+            clock,
+            messages: BTreeMap::new(),
+            lines: BTreeMap::new(),
+            states: BTreeMap::new(),
+            tracks: BTreeMap::new(),
+            rows: 0,
+            periodic_rows: 0,
+            steps: BTreeMap::new(),
+        }
+    }
+
+    fn add(&mut self, part: &TablePart, stamps: &[Stamp]) {
+        let steps = self.steps.entry(part.table.name.clone()).or_default();
+        let on_this_clock = |(row, stamp): (usize, &Stamp)| {
+            let (_, time) = stamp.filter(|&(clock, _)| clock == self.clock)?;
+            Some((row, steps.advance(time)))
+        };
+        let rows: Vec<(usize, Moment)> =
+            stamps.iter().enumerate().filter_map(on_this_clock).collect();
+        if rows.is_empty() {
+            return;
+        }
+        if part.table.is_message() {
+            let is_periodic = part.table.timing == Timing::Periodic;
+            let new = || Message { is_periodic, presence: Presence::default() };
+            let message = self.messages.entry(part.table.name.clone()).or_insert_with(new);
+            rows.iter().for_each(|&(_, moment)| message.presence.push(moment, ()));
+            self.rows += rows.len() as u64;
+            self.periodic_rows += if is_periodic { rows.len() as u64 } else { 0 };
+        }
+        for (candidate, channels) in &part.lines {
+            let scale = LINE_PLOTS[candidate.plot].scale;
+            self.lines.entry(*candidate).or_default().add(&rows, channels, scale);
+        }
+        for (candidate, labels) in &part.states {
+            self.states.entry(*candidate).or_default().add(&rows, labels);
+        }
+        for (candidate, (places, labels)) in &part.tracks {
+            self.tracks.entry(*candidate).or_default().add(&rows, places, labels);
+        }
+    }
+}
+
+/// The sum of the chunks so far.
+pub(crate) struct Collector {
+    by_clock: [Collected; 3],
+    sentence_time: SentenceTime,
+}
+
+impl Default for Collector {
+    fn default() -> Self {
+        Self { by_clock: Clock::ALL.map(Collected::new), sentence_time: SentenceTime::default() }
+    }
+}
+
+impl Collector {
+    pub(crate) fn add(&mut self, Part(tables): &Part) {
+        let timed = tables.iter().filter(|part| part.is_timed_sentence);
+        let rows = timed.flat_map(|part| part.offsets.iter().zip(&part.stamps));
+        let marks = rows.filter_map(|(&offset, &stamp)| Some((offset, stamp?)));
+        self.sentence_time.next_chunk(marks.collect());
+        for part in tables {
+            let settle = |(&stamp, &offset): (&Stamp, &i64)| match stamp {
+                None | Some((Clock::TimeOfDay, _)) => self.sentence_time.at(offset),
+                known => known,
+            };
+            let stamps: Vec<_> = part.stamps.iter().zip(&part.offsets).map(settle).collect();
+            self.by_clock.iter_mut().for_each(|collected| collected.add(part, &stamps));
+        }
+    }
+
+    /// The rows of the best clock, unless those are a stray few: a stored ephemeris has a date
+    /// even while the receiver has none.
+    pub(crate) fn finish(self) -> Collected {
+        let weight = |collected: &Collected| (collected.periodic_rows, collected.rows);
+        let most = self.by_clock.iter().map(weight).max().unwrap_or_default();
+        let is_enough = |collected: &Collected| match most {
+            (0, rows) => collected.rows >= rows.min(1),
+            (periodic_rows, _) => collected.periodic_rows * 100 >= periodic_rows,
+        };
+        self.by_clock.into_iter().find(is_enough).expect("the clock with the most rows has enough")
+    }
+}

@@ -1,0 +1,88 @@
+//! Timelines with a row of bars for each label, or for each message.
+
+use std::collections::BTreeMap;
+
+use novatab::{Info, Time};
+use serde::Serialize;
+
+use crate::clock::{Axis, Clock};
+use crate::collect::{Candidate, Collected};
+use crate::columns::{Labels, Vocabulary};
+use crate::html::harmless;
+use crate::sources::STATE_PLOTS;
+use crate::timeline::{Moment, Timeline};
+
+/// When there were rows. The ends of its runs are exact, so few intervals are enough.
+pub(crate) type Presence = Timeline<(), 512>;
+
+/// When each label held. Each has its own timeline, so a state of one sample is never lost.
+#[derive(Default)]
+pub(crate) struct States {
+    labels: Vocabulary,
+    by_label: BTreeMap<u8, Presence>,
+    any: Presence,
+}
+
+/// A plot as the page's script takes it.
+#[derive(Serialize)]
+pub(crate) struct LanePlotData {
+    pub(crate) id: &'static str,
+    pub(crate) title: &'static str,
+    /// The message behind the labels. Without one, the lanes are messages.
+    pub(crate) table: Option<&'static str>,
+    lanes: Vec<Lane>,
+}
+
+#[derive(Serialize)]
+struct Lane {
+    name: String,
+    spans: Vec<[f64; 2]>,
+    /// The start and end of each gap that the findings list, and the samples that it misses.
+    gaps: Vec<(f64, f64, u64)>,
+}
+
+impl States {
+    pub(crate) fn add(&mut self, rows: &[(usize, Moment)], labels: &Labels) {
+        let mut label_of = self.labels.translator(labels);
+        for &(row, moment) in rows {
+            if let Some(label) = label_of(row) {
+                self.by_label.entry(label).or_default().push(moment, ());
+                self.any.push(moment, ());
+            }
+        }
+    }
+
+    pub(crate) fn runs(&self) -> Vec<(i64, i64)> {
+        self.any.runs()
+    }
+
+    pub(crate) fn data(&self, candidate: Candidate, axis: Axis) -> LanePlotData {
+        let plot = &STATE_PLOTS[candidate.plot];
+        let lane = |(&label, presence): (&u8, &Presence)| Lane {
+            name: harmless(&self.labels.0[usize::from(label)]),
+            spans: axis.spans(&presence.runs()),
+            gaps: Vec::new(),
+        };
+        let lanes = self.by_label.iter().map(lane).collect();
+        LanePlotData { id: plot.id, title: plot.title, table: Some(candidate.table), lanes }
+    }
+}
+
+/// When each message came, with the gaps that `info` found in it.
+pub(crate) fn messages(collected: &Collected, info: &Info, axis: Axis) -> Option<LanePlotData> {
+    let seconds = |time: &str| Some(axis.seconds(time.parse::<Time>().ok()?.unix_micros()));
+    let lanes = collected.messages.iter().map(|(name, message)| {
+        let table = info.tables.get(name).filter(|_| collected.clock == Clock::Utc);
+        let gaps = table.into_iter().flat_map(|table| &table.gap_list);
+        let gaps = gaps
+            .filter_map(|gap| Some((seconds(&gap.from)?, seconds(&gap.to)?, gap.missing_samples)));
+        // Nothing joins one event to the next.
+        let spans = match message.is_periodic {
+            true => message.presence.runs(),
+            false => message.presence.pieces().iter().map(|p| (p.first, p.last)).collect(),
+        };
+        Lane { name: harmless(name), spans: axis.spans(&spans), gaps: gaps.collect() }
+    });
+    let plot = |lanes| LanePlotData { id: "messages", title: "Messages", table: None, lanes };
+    (!collected.messages.is_empty()).then(|| plot(lanes.collect()))
+}

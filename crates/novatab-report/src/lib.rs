@@ -1,0 +1,74 @@
+//! A NovAtel GNSS/INS recording as one HTML page that needs no network: what `novatab info` finds,
+//! the track, and plots over time.
+//!
+//! One pass over the recording feeds both the findings and the plots. Each plot keeps the minima
+//! and maxima of a bounded number of time intervals, so neither memory nor the page grows with the
+//! length of the drive.
+//!
+//! ```
+//! use novatab::{Input, Options};
+//!
+//! let log = "%INSPVASA,1264,144059.000;1264,144059.002135700,51.116680071,-114.037929194,\
+//!            515.286704183,277.896368884,84.915188605,-8.488207941,0.759619515,-2.892414901,\
+//!            6.179554750,INS_ALIGNMENT_COMPLETE*855d6f76\r\n";
+//! let report = novatab_report::report(Input::bytes("example.asc", log), &Options::default())?;
+//! assert!(report.html.contains("<h1>example.asc</h1>"));
+//! # Ok::<(), novatab::Error>(())
+//! ```
+
+mod clock;
+mod collect;
+mod columns;
+mod ecef;
+mod html;
+mod lanes;
+mod lines;
+mod page;
+mod plots;
+mod readings;
+mod sources;
+mod summary;
+mod timeline;
+mod track;
+
+use novatab::internal::health::{self, Health};
+use novatab::internal::{Session, tables::Finished};
+use novatab::{Info, Input, Manifest, Options, Result};
+
+use crate::collect::Collector;
+
+/// The page of a recording, and what the pass that made it found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The whole page. It depends on the input and the options alone.
+    pub html: String,
+    /// The findings and figures that it shows.
+    pub info: Info,
+    /// Where the recording's bytes went, and the warnings.
+    pub manifest: Manifest,
+}
+
+/// Reads a recording once, in bounded memory, and makes its page.
+///
+/// # Errors
+///
+/// If an option is invalid, or the input cannot be read or holds no NovAtel message.
+pub fn report(input: impl Into<Input>, options: &Options) -> Result<Report> {
+    let mut session = Session::new(options)?;
+    session.table_options.imu_output = novatab::ImuOutput::Rates;
+    session.table_options.columns =
+        Some(|table, column| health::reads(table, column) || sources::reads(column));
+    let run = session.open(&input.into())?;
+    let (mut health, mut collector) = (Health::default(), Collector::default());
+    let read = |chunk: Finished| (health::Part::of(&chunk), collect::Part::of(&chunk));
+    let outcome = run.decode(&read, |(for_health, for_plots), _| {
+        health.add(for_health);
+        collector.add(&for_plots);
+        Ok(())
+    })?;
+    let info = health::summarize_run(health, &run, &outcome);
+    let plots = plots::Plots::new(&collector.finish(), &info);
+    let html = page::page(&info, &plots, options);
+    Ok(Report { html, info, manifest: outcome.manifest })
+}

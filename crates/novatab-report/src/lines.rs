@@ -1,0 +1,136 @@
+//! Numbers over time, as the least and the greatest of each interval.
+
+use serde::Serialize;
+
+use crate::clock::Axis;
+use crate::collect::Candidate;
+use crate::readings::Channels;
+use crate::sources::{LINE_PLOTS, Scale};
+use crate::timeline::{Moment, Summary, Timeline};
+
+/// As many as keep a page with every plot, and a gap in every interval, under 5 MB.
+const INTERVALS: usize = 3500;
+const MOST_LINES: usize = 3;
+const TURN: f64 = 360.0;
+/// Garbage still shows as a spike, but an axis that reaches 1e300 cannot be drawn.
+const GREATEST_VALUE: f64 = 1e12;
+
+/// The least and greatest value of each line; NaN where it has none.
+#[derive(Clone, Copy)]
+pub(crate) struct Extremes {
+    lines: [(f64, f64); MOST_LINES],
+    are_angles: bool,
+}
+
+impl Summary for Extremes {
+    fn merge(&mut self, other: &Self) {
+        for ((low, high), &(other_low, other_high)) in self.lines.iter_mut().zip(&other.lines) {
+            // Angles meet the short way round: 359° and 1° span 2°, as 359° to 361°.
+            let apart = (*low + *high - other_low - other_high) / 2.0;
+            let wraps = self.are_angles && apart.abs() > TURN / 2.0;
+            let turns = if wraps { (apart / TURN).round() * TURN } else { 0.0 };
+            (*low, *high) = (low.min(other_low + turns), high.max(other_high + turns));
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Lines(Timeline<Extremes, INTERVALS>);
+
+/// A plot as the page's script takes it.
+#[derive(Serialize)]
+pub(crate) struct LinePlotData {
+    pub(crate) id: &'static str,
+    pub(crate) title: &'static str,
+    pub(crate) unit: &'static str,
+    pub(crate) table: &'static str,
+    /// The length of an interval in seconds, if rows share one.
+    pub(crate) resolution: Option<f64>,
+    decimals: i32,
+    from_zero: bool,
+    /// For angles, where their turn starts.
+    wraps_at: Option<f64>,
+    times: Vec<f64>,
+    /// The indices of the times that follow a gap.
+    breaks: Vec<usize>,
+    lines: Vec<LineData>,
+}
+
+#[derive(Serialize)]
+struct LineData {
+    name: &'static str,
+    low: Vec<f32>,
+    /// Empty where it would equal `low`. An angle's may lie beyond the end of the turn.
+    high: Vec<f32>,
+}
+
+impl Lines {
+    pub(crate) fn add(&mut self, rows: &[(usize, Moment)], channels: &Channels, scale: Scale) {
+        let are_angles = matches!(scale, Scale::Angle(_));
+        for &(row, moment) in rows {
+            let mut lines = [(f64::NAN, f64::NAN); MOST_LINES];
+            for (line, channel) in lines.iter_mut().zip(channels) {
+                let value = channel[row].clamp(-GREATEST_VALUE, GREATEST_VALUE);
+                *line = (value, value);
+            }
+            if lines.iter().any(|line| !line.0.is_nan()) {
+                self.0.push(moment, Extremes { lines, are_angles });
+            }
+        }
+    }
+
+    pub(crate) fn runs(&self) -> Vec<(i64, i64)> {
+        self.0.runs()
+    }
+
+    pub(crate) fn data(&self, candidate: Candidate, axis: Axis) -> LinePlotData {
+        let plot = &LINE_PLOTS[candidate.plot];
+        let wraps_at = if let Scale::Angle(start) = plot.scale { Some(start) } else { None };
+        let pieces = self.0.pieces();
+        let factor = 10f64.powi(plot.decimals);
+        let line = |(index, &name): (usize, &&'static str)| {
+            let rounded = |value: f64| ((value * factor).round() / factor) as f32;
+            let extremes = pieces.iter().map(|piece| {
+                let (low, high) = piece.summary.lines[index];
+                let (low, high) = wraps_at.map_or((low, high), |start| in_turn(start, low, high));
+                (rounded(low), rounded(high))
+            });
+            let (low, mut high): (Vec<_>, Vec<_>) = extremes.unzip();
+            if low.iter().zip(&high).all(|(low, high)| low.to_bits() == high.to_bits()) {
+                high.clear();
+            }
+            low.iter().any(|value| !value.is_nan()).then_some(LineData { name, low, high })
+        };
+        let time = |index: usize| {
+            let piece = &pieces[index];
+            // A line reaches the very edge of a gap.
+            match (piece.is_joined, pieces.get(index + 1).is_some_and(|next| next.is_joined)) {
+                (false, true) => piece.first,
+                (true, false) => piece.last,
+                _ => piece.first.midpoint(piece.last),
+            }
+        };
+        LinePlotData {
+            id: plot.id,
+            title: plot.title,
+            unit: plot.unit,
+            table: candidate.table.split('_').next().unwrap_or_default(),
+            resolution: self.0.resolution().map(|micros| micros as f64 / 1e6),
+            decimals: plot.decimals,
+            from_zero: plot.scale == Scale::FromZero,
+            wraps_at,
+            times: (0..pieces.len()).map(|index| axis.seconds(time(index))).collect(),
+            breaks: (1..pieces.len()).filter(|&index| !pieces[index].is_joined).collect(),
+            lines: plot.sources[candidate.source].2.iter().enumerate().filter_map(line).collect(),
+        }
+    }
+}
+
+/// A range of angles, moved by whole turns so that it begins in the turn from `start`.
+fn in_turn(start: f64, low: f64, high: f64) -> (f64, f64) {
+    if high - low >= TURN {
+        return (start, start + TURN);
+    }
+    let moved = start + (low - start).rem_euclid(TURN);
+    (moved, moved + (high - low))
+}

@@ -1,0 +1,234 @@
+//! From a table's rows to the numbers that a plot shows.
+
+use std::collections::BTreeSet;
+
+use arrow_array::RecordBatch;
+
+use crate::columns::{Labels, numbers};
+use crate::{clock, ecef};
+
+/// One list of values for each line, with NaN where a row has none.
+pub(crate) type Channels = Vec<Vec<f64>>;
+
+const ECEF_POSITION: [&str; 3] = ["ecef_x_m", "ecef_y_m", "ecef_z_m"];
+const ECEF_VELOCITY: [&str; 3] =
+    ["ecef_x_velocity_mps", "ecef_y_velocity_mps", "ecef_z_velocity_mps"];
+const LEVEL_VELOCITY: [&str; 2] = ["north_velocity_mps", "east_velocity_mps"];
+const PLACE: [&str; 2] = ["latitude_deg", "longitude_deg"];
+/// The columns that tell whether a row is solved, besides [`PLACE`].
+const STATUS: [&str; 7] = [
+    "ins_status",
+    "solution_status",
+    "velocity_status",
+    "position_type",
+    "status",
+    "mode",
+    "fix_quality",
+];
+const ALIGNED: [&str; 5] = [
+    "INS_SOLUTION_GOOD",
+    "INS_ALIGNMENT_COMPLETE",
+    "INS_HIGH_VARIANCE",
+    "INS_SOLUTION_FREE",
+    "INS_TEST_SOLUTION_GOOD",
+];
+
+/// How a plot's numbers come from a table.
+#[derive(Clone, Copy)]
+pub(crate) enum Reading {
+    /// These columns, in the rows that have a solution.
+    Solved(&'static [&'static str]),
+    /// These columns, in every row: they are measured with or without a solution.
+    Measured(&'static [&'static str]),
+    /// These columns, of a log that has no status and holds zeros while there is no solution.
+    NonZero(&'static [&'static str]),
+    /// The same for variances, as standard deviations.
+    Roots(&'static [&'static str]),
+    Knots,
+    LevelSpeed,
+    EcefSpeed,
+    EcefHeight,
+    /// Latitude and longitude.
+    Place,
+    EcefPlace,
+    /// The number of satellites in each row's frame.
+    Satellites,
+    /// The C/N0 of each signal.
+    Strength,
+    /// That, and the mean of each row's frame.
+    StrengthAndMean,
+}
+
+impl Reading {
+    /// The numeric columns that it starts from.
+    fn inputs(self) -> Vec<&'static str> {
+        match self {
+            Self::Solved(names) | Self::Measured(names) => names.to_vec(),
+            Self::NonZero(names) | Self::Roots(names) => names.to_vec(),
+            Self::Knots => vec!["horizontal_speed_knots"],
+            Self::LevelSpeed => LEVEL_VELOCITY.to_vec(),
+            Self::EcefSpeed => [ECEF_POSITION, ECEF_VELOCITY].concat(),
+            Self::EcefHeight | Self::EcefPlace => ECEF_POSITION.to_vec(),
+            Self::Place => PLACE.to_vec(),
+            Self::Satellites => vec!["prn"],
+            Self::Strength | Self::StrengthAndMean => vec!["cn0_dbhz"],
+        }
+    }
+
+    /// All the columns that it needs, where a table has them.
+    pub(crate) fn columns(self) -> Vec<&'static str> {
+        [&self.inputs()[..], &STATUS, &PLACE, &["satellite_system"]].concat()
+    }
+
+    /// `None` if a user's definition of the message lacks a column.
+    pub(crate) fn read(self, rows: &RecordBatch, solutions: &Solutions) -> Option<Channels> {
+        let inputs = self.inputs().into_iter().map(|name| numbers(rows, name));
+        let inputs: Channels = inputs.collect::<Option<_>>()?;
+        let each = |value: &dyn Fn(usize) -> f64| (0..rows.num_rows()).map(value).collect();
+        let triple = |from: usize, row: usize| [0, 1, 2].map(|axis| inputs[from + axis][row]);
+        let geodetic = |part: usize| each(&|row| ecef::geodetic(triple(0, row))[part]);
+        let mut channels = match self {
+            Self::Measured(_) => return Some(inputs),
+            Self::Satellites => return Some(vec![satellites(rows, &inputs[0])?]),
+            Self::Strength => return Some(vec![tracked(&inputs[0])]),
+            Self::StrengthAndMean => {
+                let strengths = tracked(&inputs[0]);
+                let means = per_frame(rows, |frame| mean(&strengths[frame]));
+                return Some(vec![strengths, means]);
+            }
+            Self::NonZero(_) => return Some(without_zero_rows(inputs)),
+            Self::Roots(_) => {
+                let root = |variances: &Vec<f64>| each(&|row| variances[row].sqrt());
+                return Some(without_zero_rows(inputs.iter().map(root).collect()));
+            }
+            Self::Solved(_) | Self::Place => inputs,
+            Self::Knots => vec![each(&|row| inputs[0][row] * (1852.0 / 3600.0))],
+            Self::LevelSpeed => vec![each(&|row| libm::hypot(inputs[0][row], inputs[1][row]))],
+            Self::EcefSpeed => {
+                let has_velocity = Labels::of(rows, "velocity_status")?;
+                let has_velocity: Vec<_> = has_velocity.passing(|s| s == "SOL_COMPUTED").collect();
+                vec![each(&|row| match has_velocity[row] {
+                    true => ecef::horizontal_speed(triple(0, row), triple(3, row)),
+                    false => f64::NAN,
+                })]
+            }
+            Self::EcefHeight => vec![geodetic(2)],
+            Self::EcefPlace => vec![geodetic(0), geodetic(1)],
+        };
+        let solved = match self {
+            Self::Place => &solutions.has_position,
+            _ => &solutions.is_complete,
+        };
+        for channel in &mut channels {
+            let unsolved = channel.iter_mut().zip(solved).filter(|(_, is_solved)| !**is_solved);
+            unsolved.for_each(|(value, _)| *value = f64::NAN);
+        }
+        Some(channels)
+    }
+}
+
+/// For each row, whether it holds a solution rather than the receiver's placeholders.
+pub(crate) struct Solutions {
+    has_position: Vec<bool>,
+    /// An INS passes on GNSS positions before it has aligned, but has no velocity or attitude.
+    is_complete: Vec<bool>,
+}
+
+impl Solutions {
+    pub(crate) fn of(rows: &RecordBatch) -> Self {
+        let refuse_labels = |solved: &mut [bool], column, is_refused: fn(&str) -> bool| {
+            if let Some(labels) = Labels::of(rows, column) {
+                refuse(solved, labels.passing(is_refused));
+            }
+        };
+        let mut solved = vec![true; rows.num_rows()];
+        refuse_labels(&mut solved, "solution_status", |status| status != "SOL_COMPUTED");
+        refuse_labels(&mut solved, "position_type", |kind| kind == "NONE");
+        refuse_labels(&mut solved, "ins_status", |status| {
+            matches!(status, "INS_INACTIVE" | "WAITING_INITIALPOS")
+        });
+        // NMEA's ways of saying "not valid".
+        refuse_labels(&mut solved, "status", |status| status == "V");
+        refuse_labels(&mut solved, "mode", |mode| mode == "N");
+        if let Some(qualities) = numbers(rows, "fix_quality") {
+            refuse(&mut solved, qualities.iter().map(|&quality| quality == 0.0));
+        }
+        if let [Some(latitudes), Some(longitudes)] = PLACE.map(|name| numbers(rows, name)) {
+            let places = latitudes.iter().zip(&longitudes);
+            refuse(&mut solved, places.map(|place| place == (&0.0, &0.0)));
+        }
+        let has_position = solved.clone();
+        refuse_labels(&mut solved, "ins_status", |status| !ALIGNED.contains(&status));
+        Self { has_position, is_complete: solved }
+    }
+}
+
+fn refuse(solved: &mut [bool], refused: impl Iterator<Item = bool>) {
+    solved.iter_mut().zip(refused).for_each(|(is_solved, refused)| *is_solved &= !refused);
+}
+
+/// The labels of a status column. GGA's quality is a number, which gets its meaning as a label.
+pub(crate) fn states(rows: &RecordBatch, column: &str) -> Option<Labels> {
+    const QUALITIES: [&str; 10] = [
+        "0 none",
+        "1 single point",
+        "2 differential",
+        "3 precise code",
+        "4 RTK fixed",
+        "5 RTK float",
+        "6 dead reckoning",
+        "7 manual",
+        "8 simulated",
+        "9 SBAS",
+    ];
+    if column != "fix_quality" {
+        return Labels::of(rows, column);
+    }
+    let mut labels = Labels { names: QUALITIES.map(String::from).into(), rows: Vec::new() };
+    for quality in numbers(rows, column)? {
+        labels.rows.push(match quality {
+            0.0..10.0 => Some(quality as usize),
+            _ if quality.is_nan() => None,
+            _ => {
+                labels.names.push(quality.to_string());
+                Some(labels.names.len() - 1)
+            }
+        });
+    }
+    Some(labels)
+}
+
+fn without_zero_rows(mut channels: Channels) -> Channels {
+    for row in 0..channels[0].len() {
+        if channels.iter().all(|channel| channel[row] == 0.0) {
+            channels.iter_mut().for_each(|channel| channel[row] = f64::NAN);
+        }
+    }
+    channels
+}
+
+/// An idle channel reports a strength of 0.
+fn tracked(strengths: &[f64]) -> Vec<f64> {
+    strengths.iter().map(|&strength| if strength > 0.0 { strength } else { f64::NAN }).collect()
+}
+
+fn mean(values: &[f64]) -> f64 {
+    let known = || values.iter().filter(|value| value.is_finite());
+    known().sum::<f64>() / known().count() as f64
+}
+
+fn satellites(rows: &RecordBatch, numbers: &[f64]) -> Option<Vec<f64>> {
+    let systems = Labels::of(rows, "satellite_system")?;
+    let satellite = |row: usize| (systems.rows[row], numbers[row].to_bits());
+    Some(per_frame(rows, |frame| frame.map(satellite).collect::<BTreeSet<_>>().len() as f64))
+}
+
+/// Gives each row of a child table the value of all the rows of its frame.
+fn per_frame(rows: &RecordBatch, value: impl Fn(std::ops::Range<usize>) -> f64) -> Vec<f64> {
+    let mut values = Vec::new();
+    for frame in clock::offsets(rows).chunk_by(|a, b| a == b) {
+        let frame = values.len()..values.len() + frame.len();
+        values.resize(frame.end, value(frame));
+    }
+    values
+}

@@ -1,0 +1,113 @@
+//! The track, as the outermost positions of each interval.
+
+use serde::Serialize;
+
+use crate::clock::Axis;
+use crate::collect::Candidate;
+use crate::columns::{Labels, Vocabulary};
+use crate::html::harmless;
+use crate::readings::Channels;
+use crate::sources::TRACKS;
+use crate::timeline::{Moment, Summary, Timeline};
+
+const INTERVALS: usize = 7000;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Point {
+    time: i64,
+    latitude: f64,
+    longitude: f64,
+    label: Option<u8>,
+}
+
+/// The southernmost, northernmost, westernmost and easternmost point, so that a jump survives.
+#[derive(Clone, Copy)]
+struct Outermost([Point; 4]);
+
+impl Summary for Outermost {
+    fn merge(&mut self, Self(others): &Self) {
+        let [south, north, west, east] = &mut self.0;
+        // Ties go to the earlier point at one end and the later at the other, so that a vehicle
+        // that stands still has both.
+        if others[0].latitude < south.latitude {
+            *south = others[0];
+        }
+        if others[1].latitude >= north.latitude {
+            *north = others[1];
+        }
+        if others[2].longitude < west.longitude {
+            *west = others[2];
+        }
+        if others[3].longitude >= east.longitude {
+            *east = others[3];
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Track {
+    labels: Vocabulary,
+    timeline: Timeline<Outermost, INTERVALS>,
+}
+
+/// The track as the page's script takes it.
+#[derive(Default, Serialize)]
+pub(crate) struct TrackData {
+    pub(crate) table: &'static str,
+    /// The column that the labels come from.
+    pub(crate) coloured_by: Option<&'static str>,
+    names: Vec<String>,
+    times: Vec<f64>,
+    /// The indices of the times that follow a gap.
+    breaks: Vec<usize>,
+    latitudes: Vec<f64>,
+    longitudes: Vec<f64>,
+    /// Indices of `names`.
+    labels: Vec<Option<u8>>,
+}
+
+impl Track {
+    pub(crate) fn add(&mut self, rows: &[(usize, Moment)], places: &Channels, labels: &Labels) {
+        let mut label_of = self.labels.translator(labels);
+        for &(row, moment) in rows {
+            let (latitude, longitude) = (places[0][row], places[1][row]);
+            if latitude.abs() <= 90.0 && longitude.abs() <= 360.0 {
+                let point = Point { time: moment.time, latitude, longitude, label: label_of(row) };
+                self.timeline.push(moment, Outermost([point; 4]));
+            }
+        }
+    }
+
+    pub(crate) fn runs(&self) -> Vec<(i64, i64)> {
+        self.timeline.runs()
+    }
+
+    pub(crate) fn data(&self, candidate: Candidate, axis: Axis) -> TrackData {
+        let mut data = TrackData {
+            table: candidate.table,
+            coloured_by: TRACKS[candidate.source].2,
+            names: self.labels.0.iter().map(|name| harmless(name)).collect(),
+            ..TrackData::default()
+        };
+        // To about a tenth of a millimetre.
+        let rounded = |degrees: f64| (degrees * 1e9).round() / 1e9;
+        let mut follows_gap = false;
+        for piece in self.timeline.pieces() {
+            follows_gap |= !piece.is_joined;
+            let mut points = piece.summary.0.to_vec();
+            points.retain(|point| (piece.first..=piece.last).contains(&point.time));
+            points.sort_by_key(|point| point.time);
+            points.dedup();
+            for point in points {
+                if std::mem::take(&mut follows_gap) && !data.times.is_empty() {
+                    data.breaks.push(data.times.len());
+                }
+                data.times.push(axis.seconds(point.time));
+                data.latitudes.push(rounded(point.latitude));
+                data.longitudes.push(rounded(point.longitude));
+                data.labels.push(point.label);
+            }
+        }
+        data
+    }
+}

@@ -1,0 +1,7 @@
+//! The page's text and data. tests/test_report.py checks what a browser makes of them.
+
+mod downsampling;
+mod page;
+mod support;
+mod times;
+mod values;
