@@ -78,12 +78,12 @@ impl Bar {
         let (bar, start) = (self.0.clone(), Instant::now());
         bar.set_style(style("unpacking  {decimal_bytes} read, {decimal_bytes_per_sec}"));
         move |done, total| {
-            if let Some(total) = total.filter(|&total| bar.length() != Some(total)) {
-                let template = "{wide_bar} {percent:>3}%  {decimal_bytes_per_sec}  {eta} left";
-                bar.set_style(style(template));
-                bar.update(|state| state.set_len(total));
-            }
             if start.elapsed() > QUIET_START {
+                if let Some(total) = total.filter(|&total| bar.length() != Some(total)) {
+                    let template = "{wide_bar} {percent:>3}%  {decimal_bytes_per_sec}  {eta} left";
+                    bar.set_style(style(template));
+                    bar.update(|state| state.set_len(total));
+                }
                 bar.set_position(done);
             }
             if interrupt::is_requested() {

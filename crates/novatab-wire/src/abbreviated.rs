@@ -41,10 +41,14 @@ fn header_end(text: &[u8]) -> Option<usize> {
 
 /// The lines after the one that ends at `end`, each from its `<`, and whether it is closed.
 fn body_lines(text: &[u8], mut end: usize) -> impl Iterator<Item = (Range<usize>, bool)> {
+    // A logger that stores whatever each read gave ends its strings anywhere. So the end of a
+    // string closes a line only where it has closed the header too.
+    let is_a_string_per_line = text.get(end) == Some(&b'"');
     let mut closed = true;
     std::iter::from_fn(move || {
         let line = closed.then(|| next_body_line(text, end))??;
         (end, closed) = line_end(text, line);
+        closed = closed && (text[end] == b'"') == is_a_string_per_line;
         Some((line..end, closed))
     })
 }
@@ -106,6 +110,10 @@ pub(crate) fn next_body_line(text: &[u8], end: usize) -> Option<usize> {
     let mark = end + text[end..].iter().take(MAX_PREFIX_LENGTH).position(starts_frame)?;
     let [b'<', b' ' | b'\t', ..] = text[mark..] else { return None };
     let between = &text[end..mark];
+    // After a line that a string's end closed, the next string has to start with the next line.
+    if text[end] == b'"' && !between.rsplit(|&byte| byte == b'"').next().is_some_and(is_stamp) {
+        return None;
+    }
     let is_break = |byte: &u8| is_line_end(*byte) || *byte == 0;
     let prefix = between.iter().rposition(is_break).map_or(0, |at| at + 1);
     // A line of something else in between may be all that is left of another log's header.

@@ -70,7 +70,10 @@ fn the_clean_captures_give_what_they_say() {
         "BESTPOS 5, GPGGA 2, GPGSV 1, GPZDA 1, HEAVE 1, INSPOS 1, RANGE 3, RANGE_obs 3, RAWIMUS 2, \
          TSS1 2, responses 3"
     );
-    assert_eq!(strings(&recording, "BESTPOS", "base_station_id"), ["", "<%,/", "*1\\a", "<% ,", ""]);
+    assert_eq!(
+        strings(&recording, "BESTPOS", "base_station_id"),
+        ["", "<%,/", "*1\\a", "<% ,", ""]
+    );
     assert_eq!(strings(&recording, "BESTPOS", "port")[1], "COM1_1");
 }
 
@@ -158,6 +161,23 @@ fn lines_in_csv_cells() {
     assert_same_rows(false, each_line(|line| format!("{};\"rover\"\n", as_csv(line))));
     assert_same_rows(false, as_csv);
     assert_same_rows(false, |capture| as_csv(capture.trim_end()));
+}
+
+#[test]
+fn strings_that_end_in_mid_line_give_no_wrong_number() {
+    let header = Header::at(2314, 302_400_125);
+    let log = text(&frame::short_abbreviated("SYNCHEAVE", &header, "0.125 0.375"));
+    let clean = rows(&read(log.as_bytes()));
+    for quote in [as_json, as_csv] {
+        for size in 1..log.len() {
+            let pieces = log.as_bytes().chunks(size).map(|piece| quote(&text(piece)) + "\n");
+            let found = rows(&read(&[TSS1, String::from_iter(pieces).as_bytes()].concat()));
+            assert!(
+                found.get("SYNCHEAVE").is_none_or(|rows| *rows == clean["SYNCHEAVE"]),
+                "{size}"
+            );
+        }
+    }
 }
 
 #[test]
