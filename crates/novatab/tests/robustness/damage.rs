@@ -34,8 +34,8 @@ fn every_untouched_frame_is_a_row_and_no_damaged_one() {
     for seed in 0..60 {
         let mut random = Random(seed);
         let (mut capture, mut untouched, mut harmed) = (Vec::new(), BTreeSet::new(), 0);
-        for index in 0..drives[0].len() {
-            let original = &drives[[0, 1, random.below(2)][seed as usize % 3]][index];
+        for (binary, ascii) in drives[0].iter().zip(&drives[1]) {
+            let original = [binary, ascii][[0, 1, random.below(2)][seed as usize % 3]];
             let mut frame = original.clone();
             if random.below(6) == 0 {
                 harm(&mut frame, &mut random);

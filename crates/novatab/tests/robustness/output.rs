@@ -121,7 +121,10 @@ fn an_input_that_shrinks_leaves_no_output() {
     let drive = tempfile::NamedTempFile::new().unwrap();
     let file = drive.reopen().unwrap();
     let mut options = options(|o| (o.chunk_size, o.threads) = (Some(4096), Some(1)));
-    options.on_progress(move |_| ControlFlow::Continue(file.set_len(100_000).unwrap()));
+    options.on_progress(move |_| {
+        file.set_len(100_000).unwrap();
+        ControlFlow::Continue(())
+    });
     let convert =
         || novatab::convert(drive.path(), &folder, &options, &writing(Format::Parquet, true));
     let extract = || novatab::extract(drive.path(), folder.path().join("cut"), &options, false);

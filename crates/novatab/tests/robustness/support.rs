@@ -143,8 +143,8 @@ pub fn messy_capture(seed: u64) -> Vec<u8> {
     ]);
     let drives = [Encoding::Binary, Encoding::Ascii].map(|encoding| drive_frames(0.3, encoding));
     let mut capture = Vec::new();
-    for index in 0..drives[0].len() {
-        let mut frames = vec![drives[random.below(2)][index].clone()];
+    for (binary, ascii) in drives[0].iter().zip(&drives[1]) {
+        let mut frames = vec![[binary, ascii][random.below(2)].clone()];
         frames.extend(pieces.get(random.below(2 * pieces.len())).cloned());
         for mut frame in frames {
             if random.below(8) == 0 {
