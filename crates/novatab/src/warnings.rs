@@ -2,7 +2,9 @@
 
 use novatab_catalog::{Catalog, ImuModel, Role};
 use novatab_source::Source;
-use novatab_tables::{ImuTally, ImuUse, Occurrences, RateProblem, Tally, UNDECODED, UNLISTED_IMU};
+use novatab_tables::{
+    ImuTally, ImuUse, Occurrences, RateProblem, Tally, UNDECODED, UNLISTED_IMU, UNPARSED,
+};
 
 use crate::error::printable;
 use crate::session::Session;
@@ -43,9 +45,11 @@ fn first_place(found: &Occurrences) -> String {
 }
 
 fn damage(source: &Source, tally: &Tally) -> Vec<String> {
+    let kept =
+        if tally.rows.contains_key(UNPARSED) { "; the `unparsed` table has the bytes" } else { "" };
     let line = |kind: &str, what: fn(&Occurrences) -> String| {
         let found = tally.unparsed.get(kind)?;
-        Some(format!("{}, {}; the `unparsed` table has the bytes", what(found), first_place(found)))
+        Some(format!("{}, {}{kept}", what(found), first_place(found)))
     };
     let lines = [
         line("bad_crc", |found| format!("{} with a bad CRC", counted(found.count, "frame"))),
@@ -59,12 +63,14 @@ fn damage(source: &Source, tally: &Tally) -> Vec<String> {
         }),
     ];
     let mut lines: Vec<_> = lines.into_iter().flatten().collect();
-    if tally.unparsed.contains_key("bad_crc")
-        && novatab_source::looks_text_mode_damaged(source.bytes())
-    {
+    let count = |kind: &str| tally.unparsed.get(kind).map_or(0, |found| found.count);
+    if count("bad_crc") > 0 && novatab_source::looks_text_mode_damaged(source.bytes()) {
         lines.push(
             "the damage looks like that of a text-mode transfer; copy the original again in binary mode".into(),
         );
+    } else if count("bad_crc") + count("truncated") > 4 * tally.frames {
+        let cause = novatab_source::likely_cause(source.bytes());
+        lines.extend(cause.map(|cause| format!("most of the recording is damaged: {cause}")));
     }
     lines
 }

@@ -97,3 +97,21 @@ fn a_table_that_the_range_leaves_empty_gets_no_warning() {
     assert_says(from("2314:2").warning(), &["null in 3 rows of the recording"]);
     assert!(from("2314:5").manifest.warnings.is_empty());
 }
+
+#[test]
+fn a_warning_points_to_the_unparsed_table_only_if_it_is_kept() {
+    let mut damaged = bestpos(at(0));
+    damaged[100] ^= 1;
+    let frames = [damaged, bestpos(at(0))];
+    assert_says(decode(&frames).warning(), &["bad CRC", "`unparsed` table"]);
+    let skipped = decode_with(&frames, |options| options.skip = list("unparsed"));
+    assert_eq!(skipped.warning(), "1 frame with a bad CRC, at byte 0");
+}
+
+#[test]
+fn a_recording_that_is_mostly_damaged_gets_the_likely_cause() {
+    // A spreadsheet turns the semicolon after the header into a comma.
+    let resaved = String::from_utf8(bestpos(at(0))).unwrap().replace(';', ",").repeat(5);
+    let warnings = decode(&[b"<OK\r\n".into(), resaved.into()]).manifest.warnings;
+    assert_says(&warnings.join("\n"), &["most of the recording is damaged", "spreadsheet"]);
+}

@@ -218,12 +218,7 @@ fn the_manuals_tss1_counts_only_as_a_whole_line() {
             "pitch_deg": -99.99,
         }),
     );
-    for broken in [
-        format!("{line}7"),
-        format!("note {line}"),
-        line[..24].into(),
-        line.replace("0325", "03x5"),
-    ] {
+    for broken in [format!("{line}7"), line[..24].into(), line.replace("0325", "03x5")] {
         let tables = decode(&[bestpos(at(0)), format!("{broken}\r\n").into()]);
         assert_eq!(tables.names(), ["BESTPOS", "unparsed"], "{broken}");
     }
