@@ -97,6 +97,7 @@ fn field_end(wire: &Wire, body: &[u8], at: usize) -> Option<usize> {
 }
 
 /// Where the field that `is_it` picks starts in a body that fits `record`, and that field.
+#[inline]
 pub(crate) fn locate<'p>(
     record: &'p Record,
     body: &[u8],
@@ -107,7 +108,11 @@ pub(crate) fn locate<'p>(
         if is_it(field) {
             return Some((at, field));
         }
-        at = field_end(&field.wire, body, at)?;
+        at = field
+            .wire
+            .fixed_size()
+            .map(|size| at + size)
+            .or_else(|| field_end(&field.wire, body, at))?;
     }
     None
 }

@@ -7,10 +7,34 @@ use crate::Compression;
 const ZSTD_LEVEL: i32 = 1;
 const ZSTD_MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
 const ZSTD_MAX_BLOCK: usize = 128 << 10;
-/// A section below this is not worth a frame of its own, nor a look at its bytes.
-const LEAST_SECTION: usize = 1024;
+/// How many bytes tell noise from data. A shorter plane is not looked at on its own.
+const SAMPLES: usize = 512;
 /// Less than this does not shrink enough to pay for starting zstd.
-const LEAST_COMPRESSED: usize = 64;
+const LEAST_COMPRESSED: usize = 256;
+/// A shorter plane does not pay for code tables of its own, and shares those of its neighbours.
+const LEAST_OWN_FRAME: usize = 8192;
+
+/// How a section of a page is best stored.
+#[derive(Clone, Copy, PartialEq)]
+enum Character {
+    Incompressible,
+    OneByte,
+    Compressible,
+}
+
+impl Character {
+    fn of(section: &[u8]) -> Self {
+        if section.len() >= 32 && section[1..] == section[..section.len() - 1] {
+            Self::OneByte
+        } else if section.len() < LEAST_COMPRESSED
+            || (section.len() >= SAMPLES && is_noise(section))
+        {
+            Self::Incompressible
+        } else {
+            Self::Compressible
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Compressor {
@@ -18,13 +42,13 @@ pub(super) struct Compressor {
 }
 
 impl Compressor {
-    /// Appends a compressed page to `out`. The page ends in `sections` parts of `section_length`
-    /// bytes, each of its own character, as the byte planes of floats are.
+    /// Appends a compressed page to `out`. The page ends in `planes` byte planes of `plane_length`
+    /// bytes, each of its own character.
     pub(super) fn compress(
         &mut self,
         compression: Compression,
         page: &[u8],
-        (sections, section_length): (usize, usize),
+        (planes, plane_length): (usize, usize),
         out: &mut Vec<u8>,
     ) -> io::Result<()> {
         match compression {
@@ -34,23 +58,34 @@ impl Compressor {
             // Frames that follow each other decompress to one page, so noise can be stored as it
             // is, and each plane gets statistics of its own.
             Compression::Zstd => {
-                let sections = if section_length < LEAST_SECTION { 0 } else { sections };
-                let (head, tail) = page.split_at(page.len() - sections * section_length);
-                for section in std::iter::once(head).chain(tail.chunks(section_length.max(1))) {
-                    self.add_frame(section, out)?;
+                let planes = if plane_length < SAMPLES { 0 } else { planes };
+                let (mut start, mut end) = (0, page.len() - planes * plane_length);
+                let mut character = Character::of(&page[..end]);
+                for plane in page[end..].chunks(plane_length.max(1)) {
+                    let next = Character::of(plane);
+                    let is_shared = next == character
+                        && (next == Character::Incompressible
+                            || (next == Character::Compressible && plane_length < LEAST_OWN_FRAME));
+                    if !is_shared {
+                        self.add_frame(&page[start..end], character, out)?;
+                        (start, character) = (end, next);
+                    }
+                    end += plane_length;
                 }
+                self.add_frame(&page[start..], character, out)?;
             }
         }
         Ok(())
     }
 
-    fn add_frame(&mut self, section: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-        let is_one_byte = section.len() > 1 && section[1..] == section[..section.len() - 1];
-        if is_one_byte
-            || section.len() < LEAST_COMPRESSED
-            || (section.len() >= LEAST_SECTION && is_noise(section))
-        {
-            put_simple_frame(section, is_one_byte, out);
+    fn add_frame(
+        &mut self,
+        section: &[u8],
+        character: Character,
+        out: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        if character != Character::Compressible {
+            put_simple_frame(section, character == Character::OneByte, out);
             return Ok(());
         }
         let zstd = match &mut self.zstd {
@@ -65,22 +100,17 @@ impl Compressor {
     }
 }
 
-/// Whether bytes sampled from all over `section` are spread so evenly that coding would save a few
-/// percent at most.
+/// Whether bytes sampled from all over `section` are spread so evenly that coding would save a
+/// tenth at most.
 fn is_noise(section: &[u8]) -> bool {
-    const STRETCHES: usize = 16;
-    const STRETCH: usize = 64;
-    const SAMPLES: usize = STRETCHES * STRETCH;
-    let mut counts = [0u16; 256];
-    let mut equal_pairs = 0;
+    const STRETCHES: usize = 8;
+    let mut counts = [0u32; 256];
     for part in section.chunks(section.len() / STRETCHES).take(STRETCHES) {
-        for &byte in &part[..STRETCH] {
-            equal_pairs += usize::from(counts[usize::from(byte)]);
-            counts[usize::from(byte)] += 1;
-        }
+        part[..SAMPLES / STRETCHES].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     }
+    let equal_pairs = counts.iter().map(|count| count * count).sum::<u32>() as usize - SAMPLES;
     // Of perfect noise, one pair in 256 is equal.
-    equal_pairs * 170 < SAMPLES * SAMPLES / 2
+    equal_pairs * 150 < SAMPLES * SAMPLES
 }
 
 /// A zstd frame of raw blocks, or of run-length blocks if all its bytes are one (RFC 8878).

@@ -17,7 +17,7 @@ pub(super) struct Dictionary {
 
 impl Dictionary {
     fn clear(&mut self, capacity: usize) {
-        let slots = (4 * capacity).next_power_of_two().max(2);
+        let slots = (2 * capacity + 1).next_power_of_two().max(2);
         self.slots.clear();
         self.slots.resize(slots, 0);
         self.shift = u64::BITS - slots.trailing_zeros();
@@ -53,7 +53,7 @@ impl Dictionary {
         if !self.may_fit(values, limit) {
             return false;
         }
-        self.clear(limit + SAMPLE);
+        self.clear(values.len().min(limit + SAMPLE));
         indices.clear();
         let mut last = (values[0], self.index_of(values[0].into()));
         for block in values.chunks(SAMPLE) {
@@ -72,18 +72,20 @@ impl Dictionary {
 
     /// Estimates from a sample whether at most `limit` values differ, so that noise costs little.
     fn may_fit<W: Word>(&mut self, values: &[W], limit: usize) -> bool {
-        let step = (values.len() / SAMPLE) | 1;
+        let step = (values.len() / SAMPLE.min(values.len() / 8).max(32)) | 1;
         let (mut sampled, mut repeats_next) = (0, 0);
-        self.clear(2 * SAMPLE);
+        self.clear(values.len() / step + 1);
         for pair in values.windows(2).step_by(step) {
             self.index_of(pair[0].into());
             sampled += 1;
             repeats_next += usize::from(pair[0] == pair[1]);
+            if self.values.len() > limit {
+                return false;
+            }
         }
         let changes = (sampled - repeats_next) * step;
         // Among n draws from d values, about n² / 2d repeat an earlier one.
         let repeats = sampled - self.values.len();
-        self.values.len() <= limit
-            && (changes <= limit || 2 * repeats * (limit + sampled) >= sampled * sampled)
+        changes <= limit || 2 * repeats * (limit + sampled) >= sampled * sampled
     }
 }
