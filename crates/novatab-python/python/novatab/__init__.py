@@ -1,0 +1,53 @@
+"""NovAtel GNSS/INS recordings as tables, one per message.
+
+    tables = novatab.read("drive.gps")            # name to pyarrow.Table
+    pva = novatab.scan("drive.gps", "INSPVAS")    # a stream of batches, in bounded memory
+    novatab.convert("drive.gps", "out")           # Parquet or CSV files
+    novatab.info("drive.gps")                     # rates, gaps and findings
+    novatab.batch(["drives/"], "dataset")         # many recordings, here or on a Dask cluster
+
+Keyword arguments are the command's options:
+
+    only, skip      Messages to keep or leave out: names in any letter case, or IDs.
+    from_, to       Keep rows from this time on, and before that one: a datetime (UTC unless it has a
+                    time zone), ISO 8601, or GPS "WEEK:SECONDS".
+    imu, imu_rate   The IMU's type and its rate in Hz, over what the recording says.
+    imu_output      The SI columns of raw IMU tables: "rates", "increments" or "both".
+    imu_mapping     The axis mapping, 1 to 6, that turns those into the SPAN frame.
+    expand_flags    Add a boolean column for each documented bit of the status words.
+    definitions     Files with more messages: novatab's TOML, or the vendor's database.json.
+    flow            The receiver to take from a packet capture with several: "ADDRESS[:PORT]".
+    threads         How many threads work; by default one per core.
+    strict          Raise ValueError, at the end, if a frame is damaged or undecoded.
+    quiet           Show no progress bar.
+
+For `convert` and `batch`:
+
+    format          "parquet" or "csv".
+    compression     "zstd", "snappy", "lz4" or "none".
+    parquet_compat  Write Parquet for older readers.
+    csv_verbatim    Put no ' before CSV text that a spreadsheet would run as a formula.
+    force           Replace earlier output of novatab.
+
+Damage in a recording is no error. It is a `RecordingWarning`, and the other frames are decoded.
+"""
+
+from novatab import _native
+from novatab._batch import BatchError, batch
+from novatab._jobs import RecordingWarning
+from novatab._recording import convert, info, read, scan
+from novatab._results import BatchSummary, Info, Tables
+
+__version__: str = _native.VERSION
+__all__ = [
+    "BatchError",
+    "BatchSummary",
+    "Info",
+    "RecordingWarning",
+    "Tables",
+    "batch",
+    "convert",
+    "info",
+    "read",
+    "scan",
+]

@@ -1,0 +1,90 @@
+"""What `read`, `info` and `batch` return."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from html import escape
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from novatab._arguments import in_python_terms
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+MOST_LISTED = 20
+
+Value = TypeVar("Value")
+
+
+class _Shown(Mapping[str, Value]):
+    """A read-only mapping that prints as a summary."""
+
+    def __init__(self, items: dict[str, Value], text: str) -> None:
+        self._items = items
+        self._text = text.rstrip("\n")
+
+    def __getitem__(self, key: str) -> Value:
+        if key not in self._items:
+            keys = ", ".join(islice(self._items, MOST_LISTED)) + (", ..." if len(self) > MOST_LISTED else "")
+            raise KeyError(f"{key} is not among the keys: {keys}")
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(self._text)}</pre>"
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self._items)
+
+
+class Tables(_Shown["pa.Table"]):
+    """The tables of a recording that have rows, by name."""
+
+    __module__ = "novatab"
+
+    manifest: dict[str, Any]
+    """What `manifest.json` would hold: where every byte went, the IMU types applied, the warnings."""
+
+    def __init__(self, tables: dict[str, pa.Table], manifest: dict[str, Any]) -> None:
+        source, span = manifest["source"], manifest["time_span"]
+        title = f"{source['name']}: {source['bytes']:,} bytes"
+        lines = [title + (f", {span['first']} to {span['last']}" if span else "")]
+        width = max(map(len, tables), default=0)
+        lines += [
+            f"  {name:<{width}} {table.num_rows:>11,} rows × {table.num_columns} columns"
+            for name, table in tables.items()
+        ]
+        lines += [f"warning: {in_python_terms(warning)}" for warning in manifest["warnings"]]
+        super().__init__(tables, "\n".join(lines))
+        self.manifest = manifest
+
+
+class Info(_Shown[Any]):
+    """A recording's health. It has the keys of `novatab info --json`, and prints as `novatab info` does."""
+
+    __module__ = "novatab"
+
+
+class BatchSummary(_Shown[dict[str, Any]]):
+    """What a batch did: a mapping of each recording to its `outcome`, `reason` and `manifest`."""
+
+    __module__ = "novatab"
+
+    def __init__(self, dataset: str, entries: list[dict[str, Any]]) -> None:
+        counts = Counter(entry["outcome"].replace("_", " ") for entry in entries)
+        lines = [f"{dataset}: " + ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())]
+        reasons = [f"  {e['outcome']} {e['recording']}: {e['reason']}" for e in entries if e["reason"]]
+        lines += sorted(reasons)[:MOST_LISTED]
+        if len(reasons) > MOST_LISTED:
+            lines.append(f"  and {len(reasons) - MOST_LISTED:,} more")
+        super().__init__({entry["recording"]: entry for entry in entries}, "\n".join(lines))

@@ -1,0 +1,47 @@
+//! `novatab._native`, the private half of the Python package in `python/novatab`.
+//!
+//! Each function starts a [`Job`](job::Job) and returns at once. Python then waits for the job's
+//! results in short spells without the GIL, between which it sees Ctrl-C and shows progress.
+
+mod arguments;
+mod batch;
+mod error;
+mod job;
+mod recording;
+mod rows;
+mod store;
+
+use pyo3::prelude::*;
+
+/// Columns are made by the gigabyte. The system's allocator would fault them in page by page.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::io::{self, Write};
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::batch::{Coordinator, batch, convert_task};
+    #[pymodule_export]
+    use crate::job::Job;
+    #[pymodule_export]
+    use crate::recording::{convert, info, read, scan};
+    #[pymodule_export]
+    use crate::rows::Rows;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command, and gives its exit status.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        let status = py.detach(|| novatab_cli::run(arguments));
+        // Only a Rust program flushes this by itself.
+        let _ = io::stdout().flush();
+        status
+    }
+}

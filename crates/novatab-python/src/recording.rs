@@ -1,0 +1,84 @@
+//! The jobs on one recording.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use novatab::internal::tables::{Finished, Table, UNDECODED};
+use novatab::internal::{Session, message_name};
+use novatab::{Error, ErrorKind, Manifest};
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+
+use crate::arguments::{Keywords, Source};
+use crate::job::Job;
+use crate::rows::Rows;
+
+/// Gives each table whole.
+#[pyfunction]
+pub(crate) fn read(source: Source, keywords: Keywords) -> PyResult<Job> {
+    Job::start(keywords.options, |options, outbox| {
+        let recording = novatab::read(source, &options)?;
+        for (table, batches) in recording.tables {
+            outbox.send(Rows { table, schema: batches[0].schema(), batches })?;
+        }
+        Ok(result(&recording.manifest))
+    })
+}
+
+/// Gives one table's schema, and then its rows batch by batch.
+#[pyfunction]
+pub(crate) fn scan(source: Source, table: String, keywords: Keywords) -> PyResult<Job> {
+    Job::start(keywords.options, move |options, outbox| {
+        let mut session = Session::new(&options)?;
+        let table = find_table(&table, &session)?;
+        // Whether a frame fits its layout shows only in decoding it.
+        if table.name != UNDECODED {
+            session.table_options.selection.only.insert(table.message.clone());
+        }
+        let send = |batches| {
+            outbox.send(Rows { table: table.name.clone(), schema: table.schema.clone(), batches })
+        };
+        send(Vec::new())?;
+        let wanted = |finished: Finished| {
+            finished.batches.into_iter().find(|batch| batch.table.name == table.name)
+        };
+        let outcome = session
+            .open(&source.into())?
+            .decode(&wanted, |batch, _| batch.map_or(Ok(()), |batch| send(vec![batch.rows])))?;
+        Ok(result(&outcome.manifest))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn convert(source: Source, folder: PathBuf, keywords: Keywords) -> PyResult<Job> {
+    Job::start(keywords.options, move |options, _| {
+        Ok(result(&novatab::convert(source, folder, &options, &keywords.output.write)?))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn info(source: Source, keywords: Keywords) -> PyResult<Job> {
+    Job::start(keywords.options, |options, _| {
+        let info = novatab::info(source, &options)?;
+        Ok(json!({ "info": info, "text": info.to_string(), "is_clean": info.is_clean() }))
+    })
+}
+
+fn result(manifest: &Manifest) -> Value {
+    json!({ "manifest": manifest, "is_clean": manifest.is_clean() })
+}
+
+/// The table of a message, a child table or a lower-case table, by its name in any letter case.
+fn find_table(name: &str, session: &Session) -> novatab::Result<Arc<Table>> {
+    let plan = session.plan();
+    let tables_of = |name| message_name(name, session.catalog()).map(|name| plan.tables_of(&name));
+    let mut parents = name.rmatch_indices('_').map(|(end, _)| tables_of(&name[..end]));
+    let Some(tables) = parents.find_map(Result::ok) else {
+        return Ok(tables_of(name)?[0].clone());
+    };
+    tables.iter().find(|table| table.name.eq_ignore_ascii_case(name)).cloned().ok_or_else(|| {
+        let names: Vec<_> = tables.iter().map(|table| table.name.as_str()).collect();
+        let message = format!("{name}: no such table; the message has {}", names.join(", "));
+        Error::new(ErrorKind::InvalidOption, message)
+    })
+}

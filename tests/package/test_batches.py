@@ -1,0 +1,191 @@
+"""`batch` writes the command's dataset: here, on Dask, and in S3."""
+
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from waiting import PATIENCE_S, wait_for, writer_of
+
+import novatab
+
+RECORDINGS = ["a.gps", "b [2].gps", "van/a.gps", "van/ü.gps"]
+
+
+def contents(folder):
+    """Every file but the records, which say where and when the inputs were found."""
+    files = {file.relative_to(folder).as_posix(): file for file in folder.rglob("*") if file.is_file()}
+    return {name: file.read_bytes() for name, file in files.items() if not name.startswith("_manifests/")}
+
+
+def stored(s3, folder):
+    names = [path.removeprefix(f"{folder}/") for path in s3.find(folder)]
+    return {name: s3.cat_file(f"{folder}/{name}") for name in names if not name.startswith("_manifests/")}
+
+
+def having(outcome, summary):
+    return [name for name, entry in summary.items() if entry["outcome"] == outcome]
+
+
+@pytest.fixture(scope="module")
+def expected(cli, fleet, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("expected")
+    cli("batch", fleet, "-o", folder)
+    assert len(list(folder.glob("INSPVAS/*.parquet"))) == len(RECORDINGS)
+    return contents(folder)
+
+
+@pytest.fixture(params=["here", "dask"])
+def where(request):
+    return {"client": request.getfixturevalue("client")} if request.param == "dask" else {}
+
+
+def test_a_batch_equals_the_commands_and_resumes(cli, drives, expected, where, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    summary = novatab.batch("drives", "dataset", **where)
+    assert contents(tmp_path / "dataset") == expected
+    assert (having("converted", summary), having("skipped", summary)) == (RECORDINGS, ["notes.txt"])
+    assert repr(summary).startswith("dataset: 4 converted, 1 skipped\n  skipped notes.txt: ")
+    assert "4 up to date" in cli("batch", "drives", "-o", "dataset").stdout
+
+    cli("sample", "drives/a.gps", "--seconds", 2, "--force")
+    (drives / "van/a.gps").unlink()
+    again = novatab.batch(["drives"], "dataset", prune=True, **where)
+    assert (having("converted", again), having("removed", again)) == (["a.gps"], ["van/a.gps"])
+
+
+def test_a_failed_input_raises_after_the_others_are_converted(drives, where, tmp_path):
+    (drives / "empty.gps").touch()
+    with pytest.raises(novatab.BatchError, match=r"empty\.gps: .*empty") as caught:
+        novatab.batch(drives, tmp_path / "dataset", **where)
+    assert having("converted", caught.value.summary) == RECORDINGS
+    assert (tmp_path / "dataset" / "manifest.json").exists()
+
+
+def test_damage_warns_and_fails_when_strict(damaged, where, tmp_path):
+    with pytest.warns(novatab.RecordingWarning, match="CRC"), pytest.raises(ValueError, match="strict"):
+        novatab.batch(damaged, tmp_path / "dataset", strict=True, **where)
+
+
+def test_a_refused_run_leaves_the_dataset_free(fleet, where, tmp_path):
+    novatab.batch(fleet, tmp_path, **where)
+    with pytest.raises(FileExistsError, match="force=True"):
+        novatab.batch(fleet, tmp_path, format="csv", **where)
+    assert (
+        having("converted", novatab.batch(fleet, tmp_path, format="csv", force=True, **where)) == RECORDINGS
+    )
+
+
+@pytest.mark.parametrize(
+    ("paths", "error"),
+    [
+        ([], ValueError),
+        (["missing"], FileNotFoundError),
+        (["memory://missing"], FileNotFoundError),
+        ([".", "memory://drives"], ValueError),
+    ],
+)
+def test_bad_paths(paths, error, tmp_path):
+    with pytest.raises(error):
+        novatab.batch(paths, tmp_path / "dataset")
+
+
+def worker_left_with_one_task(client):
+    busy = [(worker, task) for worker, tasks in client.processing().items() for task in tasks]
+    return busy[0][0] if len(busy) == 1 else None
+
+
+def test_a_killed_workers_recording_is_converted_by_another(client, drives, expected, tmp_path):
+    # One recording comes through a pipe, which holds its worker in the middle of the task.
+    pipe = tmp_path / "a.gps"
+    data = (drives / "a.gps").read_bytes()
+    (drives / "a.gps").unlink()
+    os.mkfifo(pipe)
+    process_ids = client.run(os.getpid)
+    assert len(set(process_ids.values()) - {os.getpid()}) == 2
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(novatab.batch, [drives, pipe], tmp_path / "dataset", client=client)
+        with writer_of(pipe) as writer:
+            writer.write(data[:1000])
+            worker = wait_for(lambda: worker_left_with_one_task(client))
+            assert not (tmp_path / "dataset" / "manifest.json").exists()
+            # The second attempt finds a file.
+            (tmp_path / "whole").write_bytes(data)
+            (tmp_path / "whole").replace(pipe)
+            os.kill(process_ids[worker], signal.SIGKILL)
+            assert having("converted", run.result(PATIENCE_S)) == RECORDINGS
+    assert worker not in client.nthreads()
+    client.wait_for_workers(2, timeout=PATIENCE_S)
+    # The index has each input's size, and a pipe has none.
+    unindexed = {"recordings.parquet": None}
+    assert contents(tmp_path / "dataset") | unindexed == expected | unindexed
+
+
+def test_from_and_to_s3(s3, s3_server, bucket, expected, where):
+    def run():
+        urls = f"s3://{bucket}/drives/", f"s3://{bucket}/dataset"
+        return novatab.batch(*urls, storage_options=s3_server.options, **where)
+
+    assert having("converted", run()) == RECORDINGS
+    assert stored(s3, f"{bucket}/dataset") == expected
+    assert s3_server.written[-1] == f"/{bucket}/dataset/manifest.json"
+
+    s3_server.written.clear()
+    assert having("up_to_date", run()) == RECORDINGS
+    assert s3_server.written == []
+
+    # Other bytes of the same length.
+    data = s3.cat_file(f"{bucket}/drives/a.gps")
+    s3.pipe_file(f"{bucket}/drives/a.gps", data[:-1] + bytes([data[-1] ^ 1]))
+    with pytest.warns(novatab.RecordingWarning):
+        assert having("converted", run()) == ["a.gps"]
+
+
+def test_between_s3_and_a_folder(s3, s3_server, bucket, fleet, expected, tmp_path):
+    novatab.batch(f"s3://{bucket}/drives", tmp_path, storage_options=s3_server.options)
+    assert contents(tmp_path) == expected
+    novatab.batch(fleet.as_uri(), f"s3://{bucket}/dataset", storage_options=s3_server.options)
+    assert stored(s3, f"{bucket}/dataset") == expected
+
+
+def test_urls_are_named_as_paths_are(s3_server, bucket):
+    def run(*paths):
+        urls = [f"s3://{bucket}/{path}" for path in paths]
+        return novatab.batch(
+            urls, f"s3://{bucket}/drives/van/out", storage_options=s3_server.options, only=42
+        )
+
+    # The second run finds the dataset inside its input, and passes it by.
+    for _ in range(2):
+        assert list(run("drives/van", "drives/b [2].gps")) == ["a.gps", "b [2].gps", "ü.gps"]
+    with pytest.raises(ValueError, match="both an input and the output"):
+        run("drives/van/out")
+
+
+def test_a_run_that_s3_stops_has_no_manifest_and_resumes(s3, s3_server, bucket, expected):
+    def run():
+        urls = f"s3://{bucket}/drives", f"s3://{bucket}/dataset"
+        return novatab.batch(*urls, storage_options=s3_server.options)
+
+    s3_server.refused.append(
+        max(name for name in expected if name.startswith("RANGE/")).encode().decode("latin-1")
+    )
+    with pytest.raises(PermissionError):
+        run()
+    assert not s3.exists(f"{bucket}/dataset/manifest.json")
+    s3_server.refused.clear()
+    assert "a.gps" in having("up_to_date", run())
+    assert stored(s3, f"{bucket}/dataset") == expected
+
+
+def test_a_refused_download_fails_that_recording_alone(s3_server, bucket, tmp_path):
+    s3_server.refused.append("drives/van/a.gps")
+    with pytest.raises(novatab.BatchError, match=r"van/a\.gps: cannot be downloaded") as caught:
+        novatab.batch(f"s3://{bucket}/drives", tmp_path, storage_options=s3_server.options)
+    assert len(having("converted", caught.value.summary)) == 3
+
+
+def test_a_missing_bucket_is_not_made(s3, s3_server, fleet):
+    with pytest.raises(FileNotFoundError, match="s3://no-bucket/dataset"):
+        novatab.batch(fleet, "s3://no-bucket/dataset", storage_options=s3_server.options)
+    assert not s3.exists("no-bucket")
