@@ -3,6 +3,7 @@
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 from waiting import PATIENCE_S, wait_for, writer_of
@@ -119,6 +120,59 @@ def test_a_killed_workers_recording_is_converted_by_another(client, drives, expe
     # The index has each input's size, and a pipe has none.
     unindexed = {"recordings.parquet": None}
     assert contents(tmp_path / "dataset") | unindexed == expected | unindexed
+
+
+def test_a_recording_on_which_every_worker_dies_fails_alone(client, fleet, tmp_path):
+    pipe = tmp_path / "fatal.gps"
+    os.mkfifo(pipe)
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(novatab.batch, [fleet / "a.gps", pipe], tmp_path / "dataset", client=client)
+        # Dask gives up after the fourth death.
+        for _ in range(4):
+            with writer_of(pipe):
+                worker = wait_for(lambda: worker_left_with_one_task(client))
+                os.kill(client.run(os.getpid, workers=[worker])[worker], signal.SIGKILL)
+                wait_for(lambda: worker not in client.nthreads())  # noqa: B023
+        with pytest.raises(novatab.BatchError, match=r"fatal\.gps: each worker .* died") as caught:
+            run.result(PATIENCE_S)
+    assert having("converted", caught.value.summary) == ["a.gps"]
+    client.wait_for_workers(2, timeout=PATIENCE_S)
+
+
+def test_ctrl_c_stops_the_tasks_on_the_workers(client, tmp_path, monkeypatch):
+    pipe = tmp_path / "endless.gps"
+    os.mkfifo(pipe)
+    with ExitStack() as held:
+
+        def press_ctrl_c(*_):
+            held.enter_context(writer_of(pipe))
+            raise KeyboardInterrupt
+
+        monkeypatch.setattr("novatab._progress.Bar.show", press_ctrl_c)
+        with pytest.raises(KeyboardInterrupt):
+            novatab.batch(pipe, tmp_path / "dataset", client=client)
+        wait_for(lambda: not any(client.run(lambda dask_worker: len(dask_worker.active_keys)).values()))
+    assert not (tmp_path / "dataset" / "manifest.json").exists()
+
+
+@pytest.mark.parametrize(("threads", "used"), [(None, 2), (1, 1)])
+def test_a_task_alone_gets_its_workers_threads(client, sample, tmp_path, threads, used):
+    def note_threads(dask_worker):
+        convert_task, dask_worker.noted = novatab._native.convert_task, []
+
+        def noting(*arguments):
+            dask_worker.noted.append(arguments[-1]["threads"])
+            return convert_task(*arguments)
+
+        novatab._native.convert_task, dask_worker.convert_task = noting, convert_task
+
+    def noted_threads(dask_worker):
+        novatab._native.convert_task = dask_worker.convert_task
+        return dask_worker.noted
+
+    client.run(note_threads)
+    novatab.batch(sample, tmp_path, client=client, threads=threads)
+    assert sorted(client.run(noted_threads).values()) == [[], [used]]
 
 
 def test_from_and_to_s3(s3, s3_server, bucket, expected, where):
