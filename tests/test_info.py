@@ -128,6 +128,10 @@ def test_real_recordings_have_their_findings_and_each_is_true(cli, recordings, t
     }
     for warning in found["receiver"]["warnings"]:
         assert any(word >> FLAG_BITS[warning["flag"]] & 1 for word in words)
+    if name == "oem6-isa100c-parked.gps":
+        assert (
+            f"starts with {(rows['INSPVAS'].azimuth_deg == 0).sum()} rows" in found["findings"][0]["message"]
+        )
     if found["ins"]:
         shares = rows[found["ins"]["table"]].ins_status.astype(str).value_counts(normalize=True)
         assert found["ins"]["status_shares"] == pytest.approx(shares.to_dict())

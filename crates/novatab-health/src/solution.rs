@@ -102,6 +102,8 @@ pub(crate) struct Timeline {
     pub(crate) first_label: String,
     /// The time of the first row with a solution.
     pub(crate) first_solved: Option<i64>,
+    /// The rows before that one.
+    pub(crate) rows_before_solved: u64,
     /// Changes from a solution to none.
     pub(crate) losses: Events,
     /// The time with none after there was one.
@@ -125,6 +127,8 @@ impl Timeline {
             self.first_solved.get_or_insert(run.first_time);
         } else if was_solved {
             self.losses.note(run.first_time);
+        } else if self.first_solved.is_none() {
+            self.rows_before_solved += run.rows;
         }
         let first = Stay { first_time: run.first_time, ..Stay::default() };
         self.stays.entry(run.label.clone()).or_insert(first).rows += run.rows;

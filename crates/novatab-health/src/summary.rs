@@ -63,6 +63,8 @@ pub(crate) struct Facts<'a> {
     pub(crate) messages: BTreeMap<String, Measured>,
     pub(crate) ins: Option<(String, Timeline)>,
     pub(crate) position: Option<(String, Timeline)>,
+    /// The messages with rows at 0°, 0°, and how many each has.
+    pub(crate) rows_at_zero: Vec<(String, u64)>,
     pub(crate) raised: Vec<Raised>,
     pub(crate) setup: Setup,
     pub(crate) places: Places,
@@ -72,12 +74,15 @@ impl Health {
     /// Judges the whole recording.
     pub fn finish(self, context: Context<'_>) -> Info {
         let mut messages = BTreeMap::new();
+        let mut rows_at_zero = Vec::new();
         let (mut statuses, mut types, mut tracks) = (Vec::new(), Vec::new(), Vec::new());
         for (name, mut sum) in self.tables {
             sum.ins_statuses.close();
             sum.position_types.close();
             statuses.push((name.clone(), sum.ins_statuses));
             types.push((name.clone(), sum.position_types));
+            rows_at_zero
+                .extend(Some((name.clone(), sum.track.rows_at_zero)).filter(|found| found.1 > 0));
             let time = sum.track.span.length();
             tracks
                 .extend(sum.track.finish(name.clone()).map(|track| (name.clone(), (time, track))));
@@ -97,6 +102,7 @@ impl Health {
             messages,
             ins: fullest(statuses, Timeline::micros),
             position: fullest(types, Timeline::micros),
+            rows_at_zero,
             raised: self.statuses.raised(context.catalog),
             setup: self.setup,
             places: self.places,

@@ -119,6 +119,7 @@ pub(crate) struct TrackPart {
     /// The first of each second.
     points: Vec<Point>,
     last: Option<Point>,
+    rows_at_zero: u64,
 }
 
 impl TrackPart {
@@ -148,7 +149,12 @@ impl TrackPart {
                 longitude_deg: longitudes[row],
                 deviation_m: deviation(row),
             });
-            return Some(Self { bounds, ..part });
+            let at_zero = |(north, east): &(&f64, &f64)| (**north == 0.0) & (**east == 0.0);
+            // A null holds a zero too.
+            let nulls = rows.column("latitude_deg").map_or(0, |column| column.null_count());
+            let zeros = latitudes.iter().zip(longitudes).filter(at_zero).count();
+            let rows_at_zero = zeros.saturating_sub(nulls) as u64;
+            return Some(Self { bounds, rows_at_zero, ..part });
         }
         let axes = [doubles("ecef_x_m")?, doubles("ecef_y_m")?, doubles("ecef_z_m")?];
         let is_near_the_earth = |row: usize| {
@@ -175,7 +181,7 @@ impl TrackPart {
                 }
             }
         }
-        Self { bounds: Bounds::default(), points, last: last.map(point) }
+        Self { points, last: last.map(point), ..Self::default() }
     }
 }
 
@@ -212,6 +218,8 @@ pub(crate) struct Track {
     bounds: Bounds,
     each_second: EachSecond,
     pub(crate) span: Span,
+    /// Rows that hold the placeholder 0°, 0°.
+    pub(crate) rows_at_zero: u64,
     odometer: Odometer,
     last: Option<Point>,
 }
@@ -221,6 +229,7 @@ impl Track {
         self.bounds.latitudes.widen(part.bounds.latitudes);
         self.bounds.western.widen(part.bounds.western);
         self.bounds.eastern.widen(part.bounds.eastern);
+        self.rows_at_zero += part.rows_at_zero;
         self.last = part.last.or(self.last);
         for point in part.points {
             if self.each_second.takes(point.time) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use novatab_tables::{Finished, Table};
 
-pub use self::cells::lines as csv_lines;
+pub use self::cells::{is_formula, lines as csv_lines};
 use crate::jobs::Jobs;
 use crate::output::{OrderedFile, Part};
 

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::{fmt, io};
 
 use novatab_catalog::DefinitionError;
+use novatab_health::words::printable;
 use novatab_source::SourceError;
 
 /// The result of anything that can fail here.
@@ -101,18 +102,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// `text` with its control characters spelled out, so that nothing from a recording or a file name
-/// can steer a terminal.
-pub fn printable(text: &str) -> String {
-    let mut safe = String::new();
-    for character in text.chars() {
-        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders {
-            safe.extend(character.escape_default());
-        } else {
-            safe.push(character);
-        }
-    }
-    safe
-}

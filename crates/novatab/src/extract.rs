@@ -82,7 +82,7 @@ fn copy_frames(
     outcome.manifest.warnings = run.unwrapping_warnings();
     let left_out = outcome.manifest.damage.bad_crc + outcome.manifest.damage.truncated;
     if left_out > 0 {
-        let frames = crate::warnings::counted(left_out, "damaged frame");
+        let frames = novatab_health::words::counted(left_out, "damaged frame");
         outcome
             .manifest
             .warnings
@@ -118,7 +118,7 @@ fn dropped_imu(session: &Session, outcome: &Outcome) -> Option<String> {
         let ImuOrigin::Message(source) = used.origin else { return None };
         let (message, source) = (&catalog.messages()[used.message], &catalog.messages()[source].name);
         let columns = if message.role == Some(Role::RawImu) { "SI" } else { "rate" };
-        let imu = crate::warnings::imu_label(catalog, used.imu?);
+        let imu = crate::imu_checks::imu_label(catalog, used.imu?);
         outcome.tally.rows.contains_key(&message.name).then(|| {
             format!(
                 "the cut drops the {source} that names the IMU, which the {columns} columns of {} need; \

@@ -1,7 +1,5 @@
 //! What is in a recording, and how healthy it is.
 
-mod imus;
-
 use novatab_health::info::Source;
 use novatab_health::{Context, Health, Info, Part};
 use novatab_tables::Finished;
@@ -56,6 +54,6 @@ fn judge(health: Health, session: &Session, outcome: &Outcome, warnings: Vec<Str
         tally: &outcome.tally,
         source,
         unwrapping_warnings: warnings,
-        imus: imus::checks(session, &outcome.tally),
+        imus: crate::imu_checks::checks(session, &outcome.tally),
     })
 }

@@ -33,6 +33,7 @@ mod convert;
 mod csv;
 mod error;
 mod extract;
+mod imu_checks;
 mod info;
 mod input;
 mod jobs;
@@ -62,6 +63,7 @@ pub use read::{Recording, read};
 #[doc(hidden)]
 pub mod internal {
     pub use novatab_catalog as catalog;
+    pub use novatab_health::words::{counted, printable, with_commas};
     pub use novatab_tables as tables;
 
     /// `Part::of` each chunk, `Health::add` them in order, then `summarize`.
@@ -77,14 +79,10 @@ pub mod internal {
         each_recording, file_stem, find_inputs, index_parquet, name_inputs, record_file,
     };
     pub use crate::convert::write_tables;
-    pub use crate::csv::csv_lines;
-    pub use crate::error::printable;
+    pub use crate::csv::{csv_lines, is_formula};
     pub use crate::jobs::Jobs;
     pub use crate::output::{AsideFile, lock_file};
     pub use crate::parquet::parquet_row_group;
     pub use crate::pipeline::{Outcome, Run};
     pub use crate::session::{Session, message_name, read_text};
-    pub use crate::warnings::{
-        FAR_FROM_GRAVITY, GRAVITY, counted, imu_label, imu_warnings, mean_acceleration, with_commas,
-    };
 }

@@ -1,21 +1,13 @@
 //! Warnings: one line for each kind of trouble, however often it occurred.
 
-use novatab_catalog::{Catalog, ImuModel, Role};
+use novatab_catalog::Role;
+use novatab_health::words::{counted, printable};
 use novatab_source::Source;
-use novatab_tables::{
-    ImuTally, ImuUse, Occurrences, RateProblem, Tally, UNDECODED, UNLISTED_IMU, UNPARSED,
-};
+use novatab_tables::{ImuTally, ImuUse, Occurrences, RateProblem, Tally, UNDECODED, UNPARSED};
 
-use crate::error::printable;
+use crate::imu_checks::{self, imu_label};
 use crate::session::Session;
 
-/// Standard gravity, in m/s².
-pub const GRAVITY: f64 = 9.806_65;
-/// A mean acceleration further than this share from gravity means a wrong type or rate. The
-/// closest rates of one scale, 100 and 125 Hz, are 20% apart.
-pub const FAR_FROM_GRAVITY: f64 = 0.12;
-/// A type is suggested if it brings the mean acceleration this near to gravity.
-const NEAR_GRAVITY: f64 = 0.05;
 const MAX_NAMES_LISTED: usize = 8;
 
 pub(crate) fn of(session: &Session, source: &Source, tally: &Tally) -> Vec<String> {
@@ -25,19 +17,6 @@ pub(crate) fn of(session: &Session, source: &Source, tally: &Tally) -> Vec<Strin
     warnings.extend(imu_warnings(session, tally));
     warnings.extend(missing_rows(session, tally));
     warnings.iter().map(|warning| printable(warning)).collect()
-}
-
-/// `1 frame`, `1,200 frames`.
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", with_commas(count), if count == 1 { "" } else { "s" })
-}
-
-/// A number with its thousands separated.
-pub fn with_commas(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
-    }
 }
 
 fn first_place(found: &Occurrences) -> String {
@@ -111,17 +90,8 @@ fn undecoded(tally: &Tally) -> Vec<String> {
     lines
 }
 
-/// The label of an IMU type, whether or not it has a model.
-pub fn imu_label(catalog: &Catalog, imu: u32) -> String {
-    match catalog.enumeration("imu_type") {
-        _ if imu == UNLISTED_IMU => "with an unknown label".into(),
-        Some(labels) => labels.label(imu).into_owned(),
-        None => imu.to_string(),
-    }
-}
-
 /// The warnings about the IMU's type and rate.
-pub fn imu_warnings(session: &Session, tally: &Tally) -> Vec<String> {
+fn imu_warnings(session: &Session, tally: &Tally) -> Vec<String> {
     let catalog = session.catalog();
     let name = |message: usize| &catalog.messages()[message].name;
     let mut lines = Vec::new();
@@ -169,57 +139,36 @@ pub fn imu_warnings(session: &Session, tally: &Tally) -> Vec<String> {
     lines
 }
 
-/// The mean length of the raw acceleration in m/s², if `model` were the IMU.
-pub fn mean_acceleration(found: &ImuTally, model: &ImuModel, rate_hz: Option<f64>) -> Option<f64> {
-    let multiplier = model.rate_multiplier(rate_hz.unwrap_or(model.rate_hz));
-    Some(found.mean_accel_counts()? * model.mps_per_count * multiplier)
-}
-
 fn raw_imu_troubles(session: &Session, used: &ImuUse, found: &ImuTally) -> Vec<String> {
-    let (catalog, given_rate) = (session.catalog(), session.table_options.imu_rate_hz);
-    let suggestion = || {
-        let is_near = |model: &&std::sync::Arc<ImuModel>| {
-            mean_acceleration(found, model, None)
-                .is_some_and(|mean| (mean / GRAVITY - 1.0).abs() < NEAR_GRAVITY)
-        };
-        let names: Vec<_> =
-            catalog.imus().iter().filter(is_near).map(|model| model.name.as_str()).collect();
-        match names.is_empty() {
-            true => "no known type would show 1 g at its own rate".into(),
-            false => format!("the data would show 1 g as {}", names.join(", ")),
-        }
+    let check = imu_checks::of_raw_rows(session, used, found);
+    let suggestion = match check.fitting_types.is_empty() {
+        true => "no known type would show 1 g at its own rate".into(),
+        false => format!("the data would show 1 g as {}", check.fitting_types.join(", ")),
     };
     let mut lines = Vec::new();
-    if found.encrypted > 0 {
-        let rows = counted(found.encrypted, "row");
+    if check.encrypted > 0 {
+        let rows = counted(check.encrypted, "row");
         lines.push(format!("the counts of {rows} are encrypted, so their SI columns are null"));
     }
-    let Some(model) = used.imu.and_then(|imu| catalog.imu(imu)) else {
-        let why = used.imu.map_or("the recording does not name the IMU type".into(), |imu| {
-            format!(
-                "the IMU type {} has no known scale factors (--definitions adds them)",
-                imu_label(catalog, imu)
-            )
-        });
-        lines.push(format!(
-            "the SI columns are null because {why}; give --imu TYPE ({})",
-            suggestion()
-        ));
+    let Some((name, rate_hz)) = check.imu.imu_type.as_ref().zip(check.imu.rate_hz) else {
+        let why =
+            check.imu.imu_type.map_or("the recording does not name the IMU type".into(), |name| {
+                format!("the IMU type {name} has no known scale factors (--definitions adds them)")
+            });
+        lines
+            .push(format!("the SI columns are null because {why}; give --imu TYPE ({suggestion})"));
         return lines;
     };
-    let applied = format!("{} at {} Hz", model.name, given_rate.unwrap_or(model.rate_hz));
-    let mean = mean_acceleration(found, model, given_rate);
-    if let Some(mean) = mean.filter(|mean| (mean / GRAVITY - 1.0).abs() > FAR_FROM_GRAVITY) {
+    if let (Some(mean), Some(false)) = (check.imu.mean_acceleration_mps2, check.imu.gravity_ok) {
         lines.push(format!(
-            "as {applied} the mean acceleration is {mean:.2} m/s², far from 1 g, so the IMU type or rate \
-             is probably wrong; check --imu and --imu-rate ({})",
-            suggestion()
+            "as {name} at {rate_hz} Hz the mean acceleration is {mean:.2} m/s², far from 1 g, so the \
+             IMU type or rate is probably wrong; check --imu and --imu-rate ({suggestion})"
         ));
     }
-    if found.short_steps >= 2 && 2 * found.short_steps > found.steps {
+    if check.is_too_fast {
         lines.push(format!(
-            "the logs come faster than {applied} takes samples, so the IMU type or rate is probably \
-             wrong; check --imu and --imu-rate"
+            "the logs come faster than {name} at {rate_hz} Hz takes samples, so the IMU type or rate \
+             is probably wrong; check --imu and --imu-rate"
         ));
     }
     lines

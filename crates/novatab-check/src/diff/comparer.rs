@@ -214,6 +214,5 @@ fn distance(values: [Value<'_>; 2], allowed: Allowance, is_guarded: [bool; 2]) -
 /// Whether CSV holds `text` as `cell`, so that a spreadsheet does not run it. The guard cannot be
 /// taken off instead: a text may start with `'=` by itself.
 fn is_guarded_form(cell: &str, text: &str) -> bool {
-    cell.strip_prefix('\'') == Some(text)
-        && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
+    cell.strip_prefix('\'') == Some(text) && novatab::internal::is_formula(text)
 }

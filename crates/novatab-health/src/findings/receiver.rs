@@ -5,11 +5,11 @@ use novatab_tables::time::SECOND;
 use super::severity_of_loss;
 use crate::clock::{self, Events};
 use crate::info::Finding;
-use crate::info::Severity::{Error, Warning};
+use crate::info::Severity::{Error, Note, Warning};
 use crate::solution::{DEGRADED, GOOD, Timeline};
 use crate::status::{INS_RESET, Raised};
 use crate::summary::Facts;
-use crate::words::{duration, first, percent, times, when};
+use crate::words::{counted, duration, first, percent, some_of, times, when};
 
 /// Every drive has bridges and trees. The INS is degraded beyond this share of the time, and length.
 const DEGRADED_SHARE: f64 = 0.1;
@@ -18,7 +18,7 @@ const DEGRADED_TIME: i64 = 10 * SECOND;
 pub(super) fn solution(facts: &Facts<'_>) -> Vec<Finding> {
     let ins = facts.ins.as_ref().map(|(_, timeline)| timeline);
     let position = facts.position.as_ref().and_then(|(table, types)| position(table, types));
-    [position, ins.and_then(alignment), reset(facts), ins.and_then(degraded)]
+    [position, ins.and_then(alignment), reset(facts), ins.and_then(degraded), zero_position(facts)]
         .into_iter()
         .flatten()
         .collect()
@@ -40,6 +40,18 @@ fn position(table: &str, types: &Timeline) -> Option<Finding> {
     Some(Finding::about(table, severity, "position_lost", &message).at(span.first))
 }
 
+fn zero_position(facts: &Facts<'_>) -> Option<Finding> {
+    let tables = facts
+        .rows_at_zero
+        .iter()
+        .map(|(table, rows)| format!("{} of {table}", counted(*rows, "row")));
+    let message = format!(
+        "The position is 0°, 0° in {}, which stands for no solution; leave those rows out",
+        some_of(tables, 4)
+    );
+    (!facts.rows_at_zero.is_empty()).then(|| Finding::new(Note, "zero_position", &message))
+}
+
 fn alignment(statuses: &Timeline) -> Option<Finding> {
     if statuses.stays.contains_key(GOOD) {
         return None;
@@ -52,7 +64,11 @@ fn alignment(statuses: &Timeline) -> Option<Finding> {
             Finding::new(Error, "ins_never_aligned", &format!("The INS never aligned: {mostly}"))
         }
         Some(_) => {
-            let message = format!("The INS never reached {GOOD}: {mostly}");
+            let mut message = format!("The INS never reached {GOOD}: {mostly}");
+            if statuses.rows_before_solved > 0 {
+                let rows = counted(statuses.rows_before_solved, "row");
+                message += &format!(", and it starts with {rows} from before the alignment");
+            }
             Finding::new(Warning, "ins_never_good", &message)
         }
     })

@@ -16,10 +16,10 @@ use super::inputs::Found;
 use super::names::{file_stem, record_file};
 use super::record::{Figures, Record, Stamp, TableFile};
 use crate::convert::write_tables;
-use crate::error::printable;
 use crate::info::summarize;
 use crate::pipeline::Run;
 use crate::{Error, ErrorKind, Input, Result};
+use novatab_health::words::printable;
 
 impl Dataset {
     /// Converts the task `found`, whose bytes `input` has. Calls for different recordings can run

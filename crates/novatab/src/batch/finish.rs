@@ -13,9 +13,9 @@ use super::prepare::BatchPlan;
 use super::record::Record;
 use super::summary::summed_warnings;
 use super::{BatchEntry, BatchOutcome, BatchSummary};
-use crate::error::printable;
-use crate::warnings::counted;
 use crate::{Error, ErrorKind, Result};
+use novatab_health::words::counted;
+use novatab_health::words::printable;
 
 const KIND: &str = "novatab dataset";
 

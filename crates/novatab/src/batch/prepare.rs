@@ -11,8 +11,8 @@ use super::inputs::{Found, Obstacle};
 use super::names::{INDEX, MANIFEST, RECORDS, file_stem, record_file};
 use super::record::{Record, Stamp};
 use crate::parquet::CREATOR;
-use crate::warnings::counted;
 use crate::{Error, ErrorKind, Result};
+use novatab_health::words::counted;
 
 /// What a run has to do.
 #[derive(Debug)]

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::Manifest;
-use crate::error::printable;
-use crate::warnings::counted;
+use novatab_health::words::counted;
+use novatab_health::words::printable;
 
 const MAX_KINDS_OF_WARNING: usize = 20;
 

@@ -211,6 +211,11 @@ fn time_of_day(micros: i64) -> [u8; 16] {
     text
 }
 
+/// Whether a spreadsheet would run a cell with this text.
+pub fn is_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
 struct Quoter {
     csv: csv_core::Writer,
     verbatim: bool,
@@ -219,9 +224,7 @@ struct Quoter {
 impl Quoter {
     /// Writes free text. An empty string is quoted, which tells it from a null.
     fn write(&self, cell: &str, text: &mut Vec<u8>) {
-        let is_formula =
-            cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
-        let guard = (is_formula && !self.verbatim).then_some(b'\'');
+        let guard = (!self.verbatim && is_formula(cell)).then_some(b'\'');
         if !cell.is_empty() && !self.csv.should_quote(cell.as_bytes()) {
             text.extend(guard);
             return text.extend_from_slice(cell.as_bytes());

@@ -50,7 +50,10 @@ fn unsolved_rows_are_left_out() {
             rows.get(second as usize).copied().unwrap_or(("SINGLE", [51.0, -114.0]));
         position(&at(second), kind, place, 1.0)
     });
-    let track = info(&frames).track.unwrap();
+    let info = info(&frames);
+    let note = info.findings.iter().find(|finding| finding.kind == "zero_position").unwrap();
+    assert!(note.message.contains("2 rows of BESTPOS"), "{note:?}");
+    let track = info.track.unwrap();
     assert_eq!(
         [track.distance_m, track.south_deg, track.north_deg, track.west_deg, track.east_deg],
         [0.0, 51.0, 51.0, -114.0, -114.0]

@@ -1,17 +1,21 @@
-//! The IMU types of a recording, checked by the rules behind `convert`'s warnings.
+//! Whether the IMU types of a recording fit its data. Warnings and findings both rest on this.
 
-use novatab_catalog::{ImuModel, Role};
+use novatab_catalog::{Catalog, ImuModel, Role};
 use novatab_health::ImuCheck;
-use novatab_tables::{ImuOrigin, ImuTally, ImuUse, Tally};
+use novatab_tables::{ImuOrigin, ImuTally, ImuUse, Tally, UNLISTED_IMU};
 
 use crate::session::Session;
-use crate::warnings::{FAR_FROM_GRAVITY, GRAVITY, imu_label, mean_acceleration};
 
+/// Standard gravity, in m/s².
+const GRAVITY: f64 = 9.806_65;
+/// A mean acceleration further than this share from gravity means a wrong type or rate. The
+/// closest rates of one scale, 100 and 125 Hz, are 20% apart.
+const FAR_FROM_GRAVITY: f64 = 0.12;
 /// A type is suggested if it brings the mean acceleration this near to gravity.
 const NEAR_GRAVITY: f64 = 0.05;
 
 /// The types that were applied to raw rows or, with no such rows, those given or named.
-pub(super) fn checks(session: &Session, tally: &Tally) -> Vec<ImuCheck> {
+pub(crate) fn checks(session: &Session, tally: &Tally) -> Vec<ImuCheck> {
     let (messages, given) = (session.catalog().messages(), &session.table_options.imu);
     let raw = tally.imus.iter().filter(|(used, _)| {
         let message = &messages[used.message];
@@ -45,7 +49,7 @@ fn of_type(session: &Session, imu: Option<u32>, found_in: Option<&str>) -> ImuCh
     check
 }
 
-fn of_raw_rows(session: &Session, used: &ImuUse, found: &ImuTally) -> ImuCheck {
+pub(crate) fn of_raw_rows(session: &Session, used: &ImuUse, found: &ImuTally) -> ImuCheck {
     let catalog = session.catalog();
     let name = |message: usize| catalog.messages()[message].name.as_str();
     let found_in = match used.origin {
@@ -69,4 +73,19 @@ fn of_raw_rows(session: &Session, used: &ImuUse, found: &ImuTally) -> ImuCheck {
     let fitting = catalog.imus().iter().filter(|model| fits(model));
     check.fitting_types = fitting.map(|model| model.name.clone()).collect();
     check
+}
+
+/// The label of an IMU type, whether or not it has a model.
+pub(crate) fn imu_label(catalog: &Catalog, imu: u32) -> String {
+    match catalog.enumeration("imu_type") {
+        _ if imu == UNLISTED_IMU => "with an unknown label".into(),
+        Some(labels) => labels.label(imu).into_owned(),
+        None => imu.to_string(),
+    }
+}
+
+/// The mean length of the raw acceleration in m/s², if `model` were the IMU.
+fn mean_acceleration(found: &ImuTally, model: &ImuModel, rate_hz: Option<f64>) -> Option<f64> {
+    let multiplier = model.rate_multiplier(rate_hz.unwrap_or(model.rate_hz));
+    Some(found.mean_accel_counts()? * model.mps_per_count * multiplier)
 }
