@@ -65,3 +65,15 @@ pub(crate) fn line_may_start_at(data: &[u8], at: usize) -> bool {
     matches!(data[..at], [.., b'\\', b'r' | b'n'])
         || data[..at].last().is_none_or(|last| b"\r\n\0 \t]\",\xBF".contains(last))
 }
+
+/// Whether other words precede `at` on its line: not a stamp, a prompt, the start of a string, or
+/// binary data such as RTCM. The frame that ends at `previous_end` is no part of the line.
+pub(crate) fn follows_words(data: &[u8], at: usize, previous_end: usize) -> bool {
+    let before = &data[at.saturating_sub(MAX_PREFIX_LENGTH).max(previous_end).min(at)..at];
+    let prefix = before.rsplit(|&byte| is_line_end(byte)).next().unwrap_or_default();
+    // The last bytes of binary data can look like a line end and a word, but not this many.
+    let is_text = before.iter().rev().take(16).all(|&byte| is_printable(byte) || is_line_end(byte));
+    is_text
+        && !matches!(prefix, [.., b']' | b'"'] | [.., b':', b' '] | [.., b'\\', b'r' | b'n'])
+        && !is_stamp(prefix)
+}

@@ -62,7 +62,6 @@ pub(crate) fn starts_like_tss1(bytes: &[u8]) -> bool {
 }
 
 /// The end of the TSS1 line that starts at `start`, if nothing else follows on that line.
-/// Its form is strict enough that it may follow anything.
 pub(crate) fn tss1_at(data: &[u8], start: usize) -> Option<usize> {
     let end = start + TSS1_LENGTH;
     Tss1::new(data.get(start..end)?)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::ascii::{AsciiFinder, Quoting};
 use crate::crc::SpanChecker;
-use crate::{abbreviated, binary, nmea, reply};
+use crate::{abbreviated, binary, line, nmea, reply};
 
 /// How a frame is encoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,7 +117,11 @@ impl<'a> Scanner<'a> {
         }
         match data[start] {
             b'$' => Some((nmea::sentence_at(data, start)?, FrameKind::Nmea)),
-            b':' => Some((nmea::tss1_at(data, start)?, FrameKind::Tss1)),
+            b':' => {
+                let end = nmea::tss1_at(data, start)?;
+                (!line::follows_words(data, start, self.previous_end))
+                    .then_some((end, FrameKind::Tss1))
+            }
             b'<' => match abbreviated::frame_at(data, start) {
                 Some((end, closed)) => Some((end, FrameKind::Abbreviated { closed })),
                 None => {
@@ -136,14 +140,22 @@ impl<'a> Scanner<'a> {
 /// Whether a scan of `chunk` that knew nothing of earlier frames, and found its first at
 /// `first_start`, found what a sequential scan finds after a frame ending at `previous_end`.
 ///
-/// It did not if it took a frame inside that one, or passed over a reply straight after it.
+/// It did not if it took a frame inside that one, or judged a reply or a TSS1 line by its bytes.
 pub fn seam_holds(
     data: &[u8],
     chunk: &Range<usize>,
     first_start: Option<usize>,
     previous_end: usize,
 ) -> bool {
-    first_start == Some(previous_end)
-        || (first_start.is_none_or(|start| start > previous_end)
-            && !(chunk.contains(&previous_end) && data[previous_end] == b'<'))
+    let depends_on_that_frame = |at: usize| match data[at] {
+        b'<' => at == previous_end && first_start != Some(at),
+        b':' if nmea::starts_like_tss1(&data[at..]) => {
+            line::follows_words(data, at, 0) != line::follows_words(data, at, previous_end)
+        }
+        _ => false,
+    };
+    let searched_until = first_start.map_or(chunk.end, |start| start + 1);
+    let mut near =
+        previous_end.max(chunk.start)..searched_until.min(previous_end + line::MAX_PREFIX_LENGTH);
+    first_start.is_none_or(|start| start >= previous_end) && !near.any(depends_on_that_frame)
 }

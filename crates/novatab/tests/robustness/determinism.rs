@@ -44,16 +44,21 @@ fn a_seam_may_fall_on_any_byte() {
         TSS1,
         &raw_imu(2),
         b"<OK\n",
+        &raw_imu(2),
+        b"note ",
+        TSS1,
+        ascii_heave(2).trim_ascii_end(),
+        TSS1,
         &configurations().concat(),
         &heave(3),
     ]
     .concat();
     let whole = read(&capture);
     let counts = whole.manifest.tables.iter().map(|(name, table)| (name.as_str(), table.rows));
-    let expected = [("CONNECTIMU", 3), ("HEAVE", 1), ("RAWIMUS", 1), ("RXCONFIG", 3), ("TSS1", 1)];
+    let expected = [("CONNECTIMU", 3), ("HEAVE", 2), ("RAWIMUS", 2), ("RXCONFIG", 3), ("TSS1", 2)];
     assert_eq!(
         Vec::from_iter(counts),
-        [&expected[..], &[("responses", 1), ("undecoded", 1)]].concat()
+        [&expected[..], &[("responses", 1), ("undecoded", 1), ("unparsed", 1)]].concat()
     );
     for size in 1..capture.len() {
         let split =

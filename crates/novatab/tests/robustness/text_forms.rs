@@ -234,6 +234,12 @@ fn a_body_is_not_joined_to_the_header_of_another_log() {
 }
 
 #[test]
+fn tss1_after_other_words_is_no_line() {
+    let recording = read(&[TSS1, b"note ", TSS1, &heave(0), b"note ", TSS1].concat());
+    assert_eq!(integers(&recording, "TSS1", "byte_offset"), [0]);
+}
+
+#[test]
 fn ok_by_chance_in_binary_data_is_no_reply() {
     let error = novatab::read(input(b"\x91\x02\xF3<OK\n\x80\x07\r<Ok\n\x99"), &options(|_| ()))
         .unwrap_err();
