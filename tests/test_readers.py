@@ -76,4 +76,4 @@ def test_readers_see_the_bounds_of_time_and_position(cli, drive, tmp_path):
         " - interval 997 milliseconds",
         [str(tmp_path / "RAWIMUSX.parquet")],
     )
-    assert last_second.fetchone() == (200,)
+    assert last_second.fetchall() == [(200,)]

@@ -182,8 +182,10 @@ impl AsciiFinder {
             }
             self.searched_until = star + 1;
             let after = &data[star + 1..];
-            let digits = after.iter().take(8).take_while(|byte| byte.is_ascii_hexdigit()).count();
-            if let Some(crc) = parse_hex(&after[..digits]) {
+            // Testing random hex digits one by one mispredicts, so all eight are tried first.
+            let of_length = |digits: usize| Some((digits, parse_hex(after.get(..digits)?)?));
+            let unpadded = || after.iter().take(8).take_while(|b| b.is_ascii_hexdigit()).count();
+            if let Some((digits, crc)) = of_length(8).or_else(|| of_length(unpadded())) {
                 self.ends.push_back(End { star, after: star + 1 + digits, crc });
             }
         }

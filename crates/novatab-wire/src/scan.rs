@@ -55,6 +55,31 @@ pub(crate) fn zero_pages_length(bytes: &[u8]) -> usize {
     bytes.as_chunks().0.iter().take_while(|&page| *page == PAGE).count() * PAGE.len()
 }
 
+/// Asks for the frames a little further on. Each frame's place depends on the one before, so the
+/// scan would otherwise wait for memory at every page.
+#[inline]
+fn prefetch_beyond(data: &[u8], position: usize) {
+    const DISTANCE: usize = 2048;
+    const CACHE_LINE: usize = 64;
+    if let Some(ahead) = data.get(position + DISTANCE..position + DISTANCE + 3 * CACHE_LINE) {
+        for line in ahead.chunks(CACHE_LINE) {
+            prefetch(line);
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[expect(unsafe_code, reason = "the standard library has no stable safe prefetch")]
+#[inline]
+fn prefetch(bytes: &[u8]) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    // SAFETY: it needs SSE, which every x86-64 processor has, and it reads nothing.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().cast()) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn prefetch(_: &[u8]) {}
+
 /// Finds the frames of a recording, front to back.
 pub struct Scanner<'a> {
     data: &'a [u8],
@@ -95,6 +120,7 @@ impl<'a> Scanner<'a> {
             };
             if let Some((end, kind)) = found {
                 self.previous_end = end;
+                prefetch_beyond(data, end);
                 return Some(Frame { start, end, kind });
             }
             start += 1;
