@@ -142,7 +142,8 @@ impl Clues {
     /// Notes the header of a frame that is no reply.
     #[inline]
     pub(crate) fn note_header(&mut self, offset: usize, stamp: Stamp) {
-        if stamp.is_current && stamp.week != 0 {
+        // Only the last time is kept, so it has to be one that gives a date.
+        if stamp.is_current && stamp.week != 0 && stamp.seconds.abs() < 1e8 {
             self.last_time = Some((stamp.week, stamp.seconds));
         }
         // A header that a sender filled with zeros, as for a command, says nothing.

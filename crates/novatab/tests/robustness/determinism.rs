@@ -82,3 +82,11 @@ fn long_gaps_and_several_row_groups_do_not_show_the_chunks() {
     ];
     assert_same_files(&capture.concat(), &[(3, 50_021)], "long");
 }
+
+/// Found by fuzzing.
+#[test]
+fn a_header_with_an_impossible_time_does_not_hide_the_date_before_it() {
+    let impossible = b"<HEAVE 2314 360000101.000\r\n<     2314 1.0 0.25\r\n";
+    let capture = [&heave(0)[..], impossible, &frame::nmea("GPGGA,115943.00,,,,,0,,,,,,,,")];
+    assert_same_files(&capture.concat(), &[(1, 52)], "impossible time");
+}
