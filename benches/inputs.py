@@ -50,6 +50,8 @@ SLOW_PATTERNS = {
     "`#` with no line end": b"#",
     "`<` with no line end": b"<",
     "zeros": b"\0",
+    "false text frames on one line": b"#AB,*1",
+    "false RTCM syncs": b"\xd3\x03\xff",
 }
 
 # Streams that would take a naive converter unbounded memory.

@@ -47,6 +47,8 @@ class Result:
 
     seconds: float
     cpu_seconds: float
+    # Of the first thread alone; 0 where the system does not tell.
+    main_thread_seconds: float
     peak_bytes: int
     disk_read_bytes: int
     output_bytes: int
@@ -83,11 +85,21 @@ def converted_messages(output: Path) -> int:
     return sum(table["rows"] for name, table in tables.items() if name.isupper())
 
 
+def main_thread_seconds(pid: int) -> float:
+    """Waits for a child without reaping it, and reads the processor time of its first thread."""
+    statistics = Path(f"/proc/{pid}/task/{pid}/schedstat")
+    if not statistics.exists():
+        return 0
+    os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
+    return int(statistics.read_text().split()[0]) / 1e9
+
+
 def execute(command: Command, *, times_itself: bool = False, output: Path | None = None) -> Result:
     """Runs a command once, and raises unless it succeeds."""
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr)
+        main_thread = main_thread_seconds(process.pid)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -103,6 +115,7 @@ def execute(command: Command, *, times_itself: bool = False, output: Path | None
     return Result(
         seconds=seconds,
         cpu_seconds=usage.ru_utime + usage.ru_stime,
+        main_thread_seconds=main_thread,
         peak_bytes=usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024),
         disk_read_bytes=usage.ru_inblock * 512,
         output_bytes=size_of(output) if output else 0,
@@ -133,6 +146,7 @@ def alternate(*jobs: Job) -> list[Result]:
         Result(
             seconds=median(run.seconds for run in runs),
             cpu_seconds=median(run.cpu_seconds for run in runs),
+            main_thread_seconds=median(run.main_thread_seconds for run in runs),
             peak_bytes=max(run.peak_bytes for run in runs),
             disk_read_bytes=int(median(run.disk_read_bytes for run in runs)),
             output_bytes=runs[0].output_bytes,

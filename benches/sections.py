@@ -108,16 +108,20 @@ def threads(bench: Bench) -> Iterator[Row]:
         "mostly RANGE": (bench.drive(0.5, "range"), []),
         "to CSV": (bench.drive(0.2), ["--format", "csv"]),
     }
-    speedups = {}
     for title, (source, options) in cases.items():
         one, two = alternate(*(bench.convert(source, *options, "--threads", count) for count in "12"))
         row = faster(f"2 threads against 1, {title}", source, two, one, at_least(1.7, 1.9))
         busy = f"{two.cpu_seconds / two.seconds:.2f} and {one.cpu_seconds / one.seconds:.2f} cores busy"
         yield replace(row, basis=f"{row.basis}; {busy}")
-        speedups[title] = row.value
-    serial = min(1.0, max(0.0, 2 / speedups["standard drive"] - 1))
-    predicted = [f"{number(1 / (serial + (1 - serial) / cores))} × on {cores} cores" for cores in (16, 64)]
-    yield Row("serial share, by Amdahl's law", 100 * serial, "%", basis=f"predicts {', '.join(predicted)}")
+        if one.main_thread_seconds:
+            yield serial_share(title, one)
+
+
+def serial_share(title: str, result: Result) -> Row:
+    """The first thread starts the run and directs it; the others do all that can be shared out."""
+    serial = result.main_thread_seconds / result.cpu_seconds
+    predicted = [f"{number(1 / (serial + (1 - serial) / cores))} × on {cores}" for cores in (16, 64)]
+    return Row(f"serial share, {title}", 100 * serial, "%", basis=f"predicts {' and '.join(predicted)} cores")
 
 
 def only(bench: Bench) -> Iterator[Row]:

@@ -96,25 +96,12 @@ fn field_end(wire: &Wire, body: &[u8], at: usize) -> Option<usize> {
     }
 }
 
-/// Where the field that `is_it` picks starts in a body that fits `record`, and that field.
-#[inline]
-pub(crate) fn locate<'p>(
-    record: &'p Record,
-    body: &[u8],
-    is_it: impl Fn(&Field) -> bool,
-) -> Option<(usize, &'p Field)> {
-    let mut at = 0;
-    for field in &record.fields {
-        if is_it(field) {
-            return Some((at, field));
-        }
-        at = field
-            .wire
-            .fixed_size()
-            .map(|size| at + size)
-            .or_else(|| field_end(&field.wire, body, at))?;
-    }
-    None
+/// The offset and size of the field that names the IMU, in a body that fits `record`.
+pub(crate) fn imu_field(record: &Record, body: &[u8]) -> Option<(usize, usize)> {
+    let index = record.fields.iter().position(|field| field.names_imu)?;
+    let mut before = record.fields[..index].iter();
+    let at = before.try_fold(0, |at, field| field_end(&field.wire, body, at))?;
+    Some((at, record.fields[index].wire.fixed_size()?))
 }
 
 /// Reads bodies that fit their layout.

@@ -9,6 +9,9 @@ use crate::frames::Decoder;
 use crate::rows::Rows;
 use crate::{Plan, Tally};
 
+/// Frames are gathered into columns at least this often, while they are still in the cache.
+const CACHED_BYTES: usize = 256 << 10;
+
 /// The frames that start in a range of a recording, and the gaps between them.
 pub struct Chunk {
     pub(crate) range: Range<usize>,
@@ -55,14 +58,21 @@ impl Chunk {
     pub fn decode(plan: &Plan, data: &[u8], range: Range<usize>, previous_end: usize) -> Self {
         let mut scanner = Scanner::after(data, previous_end);
         let mut decoder = Decoder::new(plan, data);
-        let mut next = scanner.next_frame(range.start.max(previous_end), range.end);
-        let mut framed = next.map(|first| first.start..first.start);
-        while let Some((frame, framed)) = next.zip(framed.as_mut()) {
-            decoder.leftovers.add_gap(data, framed.end, frame.start, frame.start);
+        let (mut from, mut first_start) = (range.start.max(previous_end), None);
+        let mut gather_at = from + CACHED_BYTES;
+        while let Some(frame) = scanner.next_frame(from, range.end) {
+            match first_start {
+                None => first_start = Some(frame.start),
+                Some(_) => drop(decoder.leftovers.add_gap(data, from, frame.start, frame.start)),
+            }
             decoder.add(frame);
-            framed.end = frame.end;
-            next = scanner.next_frame(frame.end, range.end);
+            from = frame.end;
+            if from > gather_at {
+                decoder.gather_pending();
+                gather_at = from + CACHED_BYTES;
+            }
         }
+        let framed = first_start.map(|start| start..from);
         let (messages, leftovers, clues) = decoder.finish();
         Self { range, framed, messages, leftovers, clues }
     }

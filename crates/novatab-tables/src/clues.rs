@@ -2,12 +2,12 @@
 //! spacing of corrected IMU logs. Clues are noted before any filter, so that filters choose rows
 //! and never change their values.
 
-use novatab_catalog::{Field, Generation, Message, Record, Wire};
+use novatab_catalog::{Field, Generation, Message, Wire};
 use novatab_wire::{BinaryFrame, Fields};
 
 use crate::header::{SATELLITE_TIME, TIME_UNKNOWN, TextHeader};
 use crate::text::{integer, seconds_of_day};
-use crate::{binary_body, text_body, time};
+use crate::{text_body, time};
 
 /// The number of an IMU type that a text frame names by a label which the catalog lacks.
 pub const UNLISTED_IMU: u32 = u32::MAX;
@@ -100,7 +100,7 @@ pub(crate) struct Stamp {
 }
 
 impl Stamp {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of_binary(frame: BinaryFrame<'_>) -> Option<Self> {
         let (week, millis) = frame.week_and_millis()?;
         let long = frame.long_header();
@@ -140,7 +140,7 @@ pub(crate) struct Clues {
 
 impl Clues {
     /// Notes the header of a frame that is no reply.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn note_header(&mut self, offset: usize, stamp: Stamp) {
         // Only the last time is kept, so it has to be one that gives a date.
         if stamp.is_current && stamp.week != 0 && stamp.seconds.abs() < 1e8 {
@@ -155,7 +155,7 @@ impl Clues {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn note_beat(&mut self, slot: usize, offset: usize, stamp: Stamp) {
         let millis = (f64::from(stamp.week) * 604_800e3 + stamp.seconds * 1e3 + 0.5) as i64;
         match self.beats.iter_mut().find(|(known, _)| *known == slot) {
@@ -164,19 +164,13 @@ impl Clues {
         }
     }
 
-    #[inline]
-    pub(crate) fn note_binary_imu(
-        &mut self,
-        slot: usize,
-        offset: usize,
-        record: &Record,
-        body: &[u8],
-    ) {
-        if let Some((at, field)) = binary_body::locate(record, body, |field| field.names_imu) {
-            let bytes = &body[at..at + field.wire.fixed_size().unwrap_or(0)];
-            let imu = bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte));
-            self.note_imu(slot, offset, imu);
-        }
+    #[inline(always)]
+    pub(crate) fn note_binary_imu(&mut self, slot: usize, offset: usize, field: &[u8]) {
+        let imu = match *field {
+            [only] => only.into(),
+            _ => field.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte)),
+        };
+        self.note_imu(slot, offset, imu);
     }
 
     pub(crate) fn note_text_imu(

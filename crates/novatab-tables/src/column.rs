@@ -91,16 +91,6 @@ impl ColumnBuilder {
         }
     }
 
-    /// Makes room for `rows` more, where their number is known.
-    pub(crate) fn reserve(&mut self, rows: usize) {
-        self.expected_rows = 0;
-        match (self.is_wanted, self.is_wide) {
-            (false, _) => {}
-            (true, true) => self.wide.reserve(rows),
-            (true, false) => self.narrow.reserve(rows),
-        }
-    }
-
     /// Puts integers, masks or label keys, from `row` on. They must fit the column's type.
     #[inline]
     pub(crate) fn put_integers(&mut self, row: usize, values: impl Iterator<Item = i64>) {

@@ -23,6 +23,7 @@ pub(crate) struct Decoder<'p> {
     plan: &'p Plan,
     data: &'p [u8],
     messages: Vec<Option<Box<MessageRows<'p>>>>,
+    shortcuts: Vec<Option<binary::Shortcut<'p>>>,
     pub(crate) leftovers: Leftovers,
     clues: Clues,
     /// The slots of the first names in text frames; comparing a few beats hashing.
@@ -57,39 +58,44 @@ impl<'p> Decoder<'p> {
             plan,
             data,
             messages: plan.slots().iter().map(|_| None).collect(),
+            shortcuts: vec![None; plan.slots().len()],
             leftovers: Leftovers::default(),
             clues: Clues::default(),
             names: Vec::new(),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, frame: Frame) {
         self.leftovers.tally.frames += 1;
         let range = frame.start..frame.end;
         if frame.kind != FrameKind::Binary {
             self.add_text_frame(range, frame.kind);
         } else if let Some(binary) = BinaryFrame::new(&self.data[range.clone()]) {
-            self.add_binary(binary, range.into());
+            self.add_outermost_binary(binary, frame.start);
+        }
+    }
+
+    pub(crate) fn gather_pending(&mut self) {
+        for message in self.messages.iter_mut().flatten() {
+            message.flushed(self.plan, self.data);
         }
     }
 
     pub(crate) fn finish(mut self) -> (Vec<(usize, Rows)>, Leftovers, Clues) {
         self.clues.settle_time();
+        self.gather_pending();
         let finish = |(slot, message): (usize, Option<Box<MessageRows<'_>>>)| {
-            let mut message = message?;
-            message.flushed(self.plan, self.data);
-            (!message.rows.offsets.is_empty()).then_some((slot, message.rows))
+            Some((slot, message?.rows)).filter(|(_, rows)| !rows.offsets.is_empty())
         };
         let messages = self.messages.into_iter().enumerate().filter_map(finish).collect();
         (messages, self.leftovers, self.clues)
     }
 
-    #[inline]
+    #[inline(always)]
     fn rows_of(&mut self, slot: usize) -> &mut MessageRows<'p> {
         let plan = self.plan;
-        self.messages[slot]
-            .get_or_insert_with(|| Box::new(MessageRows::new(plan.message_plan(slot))))
+        self.messages[slot].get_or_insert_with(|| MessageRows::new(plan.message_plan(slot)))
     }
 
     #[inline]

@@ -129,9 +129,10 @@ impl<'a> TextHeader<'a> {
     /// Reads the nine fields of a long header or the two of a short one.
     #[inline]
     pub(crate) fn read(fields: &mut Fields<'a>, source: u8) -> Option<Self> {
-        let time = |fields: &mut Fields<'a>| {
+        #[inline(always)]
+        fn time(fields: &mut Fields<'_>) -> Option<(u16, f64)> {
             Some((u16::try_from(next_integer(fields)?).ok()?, next_float(fields)?))
-        };
+        }
         let mut short = *fields;
         if let Some((week, seconds)) = time(&mut short)
             && short.rest().is_none()
@@ -170,15 +171,6 @@ impl HeaderColumns {
     #[inline]
     fn wanted(&mut self, column: HeaderColumn) -> Option<&mut ColumnBuilder> {
         Some(self.get(column)).filter(|column| column.is_wanted)
-    }
-
-    pub(crate) fn reserve_for_binary(&mut self, rows: usize, is_long: bool) {
-        for column in HeaderColumn::ALL {
-            if matches!(column, Week | Seconds) || (is_long && !matches!(column, Talker | Encoding))
-            {
-                self.get(column).reserve(rows);
-            }
-        }
     }
 
     /// Gathers the headers of the binary frames at `starts`, which are all long or all short.

@@ -77,9 +77,8 @@ fn labels_by_code(
     code: impl Fn(u32) -> usize,
     label: impl Fn(u32) -> String,
 ) -> ArrayRef {
-    let mut column = ColumnBuilder::new(ColumnType::Label, true);
+    let mut column = ColumnBuilder::new(ColumnType::Label, true).expecting(statuses.len());
     let mut keys = [None; 256];
-    column.reserve(statuses.len());
     for (row, status) in statuses.iter().enumerate() {
         if let Some(status) = status {
             let key = *keys[code(status)].get_or_insert_with(|| column.key(&label(status)));

@@ -82,7 +82,7 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// Adds a row to the message's own table, and gives its index.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, place: &Place) -> usize {
         let row = self.offsets.len();
         self.offsets.push(place.offset);
@@ -107,7 +107,8 @@ impl Rows {
 }
 
 impl<'p> MessageRows<'p> {
-    pub(crate) fn new(plan: &'p MessagePlan) -> Self {
+    #[cold]
+    pub(crate) fn new(plan: &'p MessagePlan) -> Box<Self> {
         let expected = |table: &TablePlan| table.usual_rows.load(Ordering::Relaxed) * 17 / 16;
         let own_rows = expected(&plan.tables[0]);
         let header = HeaderColumn::ALL.map(|column| {
@@ -133,11 +134,11 @@ impl<'p> MessageRows<'p> {
             header: HeaderColumns(header),
             tables: tables.collect(),
         };
-        Self { plan, rows, pending: None }
+        Box::new(Self { plan, rows, pending: None })
     }
 
     /// Adds a binary frame whose body fits `record`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_binary(
         &mut self,
         plan: &Plan,
@@ -175,10 +176,6 @@ impl<'p> MessageRows<'p> {
         };
         let Rows { offsets, header, tables, .. } = &mut self.rows;
         let starts = &offsets[first_row..];
-        header.reserve_for_binary(starts.len(), is_long);
-        for &column in record.fields.iter().flat_map(|field| &field.columns) {
-            tables[0].columns[column].reserve(starts.len());
-        }
         if header.get(HeaderColumn::Encoding).is_wanted {
             header.get(HeaderColumn::Encoding).repeat_label(first_row..offsets.len(), "binary");
         }

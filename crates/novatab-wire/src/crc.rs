@@ -85,7 +85,7 @@ impl SpanChecker {
         Self { fresh, wasted_until: 0, running_from: 0, running: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds(&mut self, data: &[u8], span: Range<usize>, expected: u32) -> bool {
         if span.len() >= SHORT_SPAN && self.wasted_until > span.start + 4 * MAX_TEXT_LENGTH {
             return self.holds_by_running_values(data, span, expected);

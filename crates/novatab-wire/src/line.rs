@@ -24,8 +24,17 @@ pub(crate) fn name_length(bytes: &[u8], separator: u8) -> Option<usize> {
     if !bytes.first()?.is_ascii_uppercase() {
         return None;
     }
-    let in_name = |byte: &u8| byte.is_ascii_uppercase() || byte.is_ascii_digit() || *byte == b'_';
-    let length = bytes.iter().take(MAX_NAME_LENGTH).position(|byte| !in_name(byte))?;
+    const IS_IN_NAME: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0;
+        while byte < 256 {
+            table[byte] = matches!(byte as u8, b'A'..=b'Z' | b'0'..=b'9' | b'_');
+            byte += 1;
+        }
+        table
+    };
+    let length =
+        bytes.iter().take(MAX_NAME_LENGTH).position(|&byte| !IS_IN_NAME[usize::from(byte)])?;
     (length >= 2 && bytes[length] == separator).then_some(length)
 }
 

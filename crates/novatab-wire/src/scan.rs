@@ -103,8 +103,20 @@ impl<'a> Scanner<'a> {
     /// the search resumes at the next byte, so a damaged length hides nothing.
     ///
     /// `from` must not lie before what an earlier call has searched.
-    #[inline]
+    #[inline(always)]
     pub fn next_frame(&mut self, from: usize, limit: usize) -> Option<Frame> {
+        prefetch_beyond(self.data, from);
+        if from >= limit || self.data.get(from) != Some(&0xAA) {
+            return self.search(from, limit);
+        }
+        let Some((end, kind)) = self.binary_at(from) else { return self.search(from + 1, limit) };
+        self.previous_end = end;
+        Some(Frame { start: from, end, kind })
+    }
+
+    /// The same where no binary frame follows at once.
+    #[inline(never)]
+    fn search(&mut self, from: usize, limit: usize) -> Option<Frame> {
         let data = self.data;
         let starts = &data[..limit.min(data.len())];
         let mut start = from;
@@ -120,14 +132,13 @@ impl<'a> Scanner<'a> {
             };
             if let Some((end, kind)) = found {
                 self.previous_end = end;
-                prefetch_beyond(data, end);
                 return Some(Frame { start, end, kind });
             }
             start += 1;
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn binary_at(&mut self, start: usize) -> Option<(usize, FrameKind)> {
         let end = start + binary::claimed_length(&self.data[start..])?;
         let (_, crc) = self.data.get(start..end)?.split_last_chunk()?;

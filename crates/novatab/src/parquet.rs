@@ -21,8 +21,8 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 use novatab_tables::{Batch, Finished, Table, push_compacting, varying_bytes};
 
-use self::file::RowGroup;
 pub(crate) use self::file::{CREATOR, use_type_defined_order};
+use self::file::{Position, RowGroup};
 use crate::jobs::Jobs;
 use crate::output::OrderedFile;
 use crate::pipeline::EPOCH;
@@ -45,7 +45,8 @@ struct Settings {
 pub fn parquet_row_group(batches: &[Batch]) -> Vec<u8> {
     let settings = Settings { compression: Compression::Zstd, is_compatible: false };
     let rows = batches.iter().map(|batch| batch.rows.clone()).collect();
-    RowGroup::encode(batches[0].table.clone(), rows, settings, false).bytes
+    RowGroup::encode(batches[0].table.clone(), rows, settings, Position::default(), |_| Ok(false))
+        .bytes
 }
 
 /// Cuts the tables into row groups. Where it cuts depends on the rows alone, not on the chunks.
@@ -152,8 +153,14 @@ impl OpenTable {
         let (table, file, settings, number) =
             (self.table.clone(), self.file.clone(), self.settings, self.groups);
         let (bytes, batches) = (self.held_bytes(), std::mem::take(&mut self.held));
+        let position = Position { is_first: number == 0, is_last };
         jobs.spawn(bytes, move |claim| {
-            file.hand_in(number, RowGroup::encode(table, batches, settings, is_last), claim)
+            let write_early = |bytes: &[u8]| file.append_if_due(number, bytes);
+            file.hand_in(
+                number,
+                RowGroup::encode(table, batches, settings, position, write_early),
+                claim,
+            )
         });
         self.groups += 1;
         (self.held_rows, self.held_varying_bytes) = (0, 0);

@@ -15,8 +15,8 @@ use crate::jobs::{Jobs, Ledger, Ordered};
 use crate::session::Session;
 use crate::{Error, ErrorKind, Manifest, Result};
 
-/// A chunk stays in the second-level cache from framing to gathering.
-const CHUNK_SIZE: usize = 1 << 20;
+/// Larger chunks spread the cost of a batch over more rows; smaller ones take less memory.
+const CHUNK_SIZE: usize = 2 << 20;
 /// Small recordings are cut finer, to keep several threads busy.
 const LEAST_CHUNK_SIZE: usize = 128 << 10;
 /// Every multiple of this is a seam whatever the chunk size, so that decisions made there depend
@@ -26,6 +26,8 @@ pub(crate) const EPOCH: usize = 16 << 20;
 const JOB_BYTES_PER_THREAD: usize = 12 << 20;
 /// A chunk's leading gap, and the pages that the kernel maps around it, lie this far back at most.
 const LOOK_BACK: usize = 2 << 20;
+/// Releasing pages interrupts every thread, so it is done for this many bytes at once.
+const RELEASE_STEP: usize = 8 << 20;
 
 /// An open recording.
 pub struct Run {
@@ -111,7 +113,8 @@ impl Run {
                 })?;
             }
             while let Some(placed) = sequencer.pop() {
-                let behind = released..folded.saturating_sub(LOOK_BACK);
+                let behind =
+                    released..folded.saturating_sub(LOOK_BACK) / RELEASE_STEP * RELEASE_STEP;
                 released = behind.end;
                 let plan = plan.clone();
                 parts.spawn(scope, move || {
@@ -137,7 +140,7 @@ impl Run {
 
     /// How many tasks of one step are in flight: enough that no thread waits for the director.
     fn window(&self) -> usize {
-        2 * self.session.threads()
+        self.session.threads()
     }
 
     fn no_message(&self, tally: &Tally) -> Error {
@@ -207,7 +210,7 @@ impl<'s> Chunks<'s> {
         {
             found = found.or(chunk.first_clues());
             let range = chunk.range();
-            run.source.release(range.start.saturating_sub(LOOK_BACK)..range.start);
+            run.source.release(range.start.saturating_sub(LOOK_BACK + range.len())..range.start);
             run.session.report_progress(progress as u64, run.bytes().len() as u64)?;
         }
         Ok(found)

@@ -9,10 +9,61 @@ use crate::clues::Stamp;
 use crate::rows::Place;
 use crate::text::until_nul;
 
-impl Decoder<'_> {
-    #[inline]
-    pub(super) fn add_binary(&mut self, frame: BinaryFrame<'_>, place: Place) {
+/// What is the same for all frames of a message that has one layout, of a fixed size.
+#[derive(Clone, Copy)]
+pub(super) struct Shortcut<'p> {
+    record: &'p Record,
+    body_length: usize,
+    imu_field: Option<(usize, usize)>,
+}
+
+impl<'p> Decoder<'p> {
+    /// Adds a frame that nothing wraps. Nearly all are like an earlier one, and take its shortcut.
+    #[inline(always)]
+    pub(super) fn add_outermost_binary(&mut self, frame: BinaryFrame<'_>, offset: usize) {
+        let place = Place::from(offset..offset + frame.bytes().len());
+        if let Some(slot) = self.plan.catalog().index_of_id(frame.id())
+            && let Some(shortcut) = self.shortcuts[slot]
+            && shortcut.body_length == frame.body().len()
+            && !frame.is_response()
+            && let Some(stamp) = Stamp::of_binary(frame)
+        {
+            self.clues.note_header(offset, stamp);
+            if !self.add_fitting(frame, &place, slot, stamp, shortcut) {
+                self.leave_out(&place);
+            }
+        } else {
+            self.add_binary(frame, place);
+        }
+    }
+
+    /// Notes the clues in a body that fits, and says whether it gets a row.
+    #[inline(always)]
+    fn add_fitting(
+        &mut self,
+        frame: BinaryFrame<'_>,
+        place: &Place,
+        slot: usize,
+        stamp: Stamp,
+        shortcut: Shortcut<'p>,
+    ) -> bool {
         let (plan, data) = (self.plan, self.data);
+        let about = &plan.slots()[slot];
+        if let Some((at, size)) = shortcut.imu_field {
+            self.clues.note_binary_imu(slot, place.offset, &frame.body()[at..at + size]);
+        }
+        if about.needs_period {
+            self.clues.note_beat(slot, place.offset, stamp);
+        }
+        if about.is_selected {
+            self.rows_of(slot).add_binary(plan, data, place, frame, shortcut.record);
+        }
+        about.is_selected
+    }
+
+    #[inline(never)]
+    fn add_binary(&mut self, frame: BinaryFrame<'_>, place: Place) {
+        let plan = self.plan;
         let slot = plan.catalog().index_of_id(frame.id());
         let Some(stamp) = Stamp::of_binary(frame).filter(|_| !frame.is_response()) else {
             return self.add_other_binary(frame, place, slot);
@@ -24,19 +75,15 @@ impl Decoder<'_> {
         let Some((slot, record)) = slot.zip(record) else {
             return self.add_other_binary(frame, place, slot);
         };
-        let about = &plan.slots()[slot];
-        if about.names_imu {
-            self.clues.note_binary_imu(slot, place.offset, record, frame.body());
+        let imu_field = binary_body::imu_field(record, frame.body());
+        let shortcut = Shortcut { record, body_length: frame.body().len(), imu_field };
+        if record.fixed_size.is_some()
+            && matches!(&plan.message(slot).body.layouts[..], [only] if !only.crc_only)
+        {
+            self.shortcuts[slot] = Some(shortcut);
         }
-        if about.needs_period {
-            self.clues.note_beat(slot, place.offset, stamp);
-        }
-        if about.is_selected {
-            self.rows_of(slot).add_binary(plan, data, &place, frame, record);
-        }
-        let has_passed_on = record.fixed_size.is_none()
-            && self.add_wrapped_binary(frame, &place, record, about.is_selected);
-        if !about.is_selected && !has_passed_on {
+        let has_row = self.add_fitting(frame, &place, slot, stamp, shortcut);
+        if !self.add_wrapped_binary(frame, &place, record, has_row) && !has_row {
             self.leave_out(&place);
         }
     }

@@ -33,16 +33,16 @@ impl Decoder<'_> {
         let mut content = Vec::new();
         match kind {
             FrameKind::Ascii(Quoting::Plain) | FrameKind::Binary => {
-                self.add_message(envelope, TextMessage::from_frame(bytes), true);
+                self.add_message(&mut envelope, TextMessage::from_frame(bytes), true);
             }
             FrameKind::Ascii(quoting) => {
                 quoting.undo(bytes, &mut content);
-                self.add_message(envelope, TextMessage::from_frame(&content), true);
+                self.add_message(&mut envelope, TextMessage::from_frame(&content), true);
             }
             FrameKind::Abbreviated { closed } => {
                 abbreviated_as_ascii(bytes, &mut content);
                 envelope.encoding = ABBREVIATED;
-                self.add_message(envelope, TextMessage::from_content(&content), closed);
+                self.add_message(&mut envelope, TextMessage::from_content(&content), closed);
             }
             FrameKind::Reply => {
                 envelope.encoding = ABBREVIATED;
@@ -100,24 +100,24 @@ impl Decoder<'_> {
     #[inline]
     fn add_message<'a>(
         &mut self,
-        mut envelope: Envelope<'a>,
+        envelope: &mut Envelope<'a>,
         text: Option<TextMessage<'a>>,
         closed: bool,
     ) {
-        let Some(text) = text else { return self.add_undecoded(&envelope, "it has no header") };
+        let Some(text) = text else { return self.add_undecoded(envelope, "it has no header") };
         let (name, source) = text.name_and_source();
         let mut fields = Fields::new(text.header);
         let header = TextHeader::read(&mut fields, source).filter(|_| fields.rest().is_none());
-        let is_response = self.identify(&mut envelope, name);
+        let is_response = self.identify(envelope, name);
         let Some(header) = header else {
-            return self.add_undecoded(&envelope, "its header is not NovAtel's");
+            return self.add_undecoded(envelope, "its header is not NovAtel's");
         };
         envelope.header = Header::Text(header);
         if is_response {
             let reply = unquoted(text.body.trim_ascii());
-            return self.add_response(&envelope, reply_id(reply), reply);
+            return self.add_response(envelope, reply_id(reply), reply);
         }
-        self.add_log(&envelope, &header, text.body, closed);
+        self.add_log(envelope, &header, text.body, closed);
     }
 
     /// Looks up the name of a frame, and says whether it is a reply.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -42,6 +42,21 @@ impl<P: Part> OrderedFile<P> {
         Self { path, queue: Mutex::new(queue) }
     }
 
+    /// Appends the first `bytes` of part `number` if all earlier parts are written, and says
+    /// whether it did. Bytes are much cheaper to write while they are still in the cache.
+    pub(crate) fn append_if_due(&self, number: usize, bytes: &[u8]) -> io::Result<bool> {
+        let is_due = lock(&self.queue).next == number;
+        if is_due {
+            self.open()?.write_all(bytes)?;
+        }
+        Ok(is_due)
+    }
+
+    /// Opening it for each part keeps a run with hundreds of tables within the file limit.
+    fn open(&self) -> io::Result<File> {
+        File::options().append(true).create(true).open(&self.path)
+    }
+
     /// Hands in part `number`, counted from 0. No thread waits for another: one that finds the
     /// file busy or an earlier part missing leaves its part for the thread that comes to it.
     pub(crate) fn hand_in(&self, number: usize, part: P, claim: Claim) -> Result<()> {
@@ -56,9 +71,7 @@ impl<P: Part> OrderedFile<P> {
             queue.early.remove(&next)
         } {
             drop(queue);
-            // Opening it for each part keeps a run with hundreds of tables within the file limit.
-            let file = File::options().append(true).create(true).open(&self.path);
-            let written = file.and_then(|mut file| part.append_to(&mut file, &mut state));
+            let written = self.open().and_then(|mut file| part.append_to(&mut file, &mut state));
             drop(claim);
             queue = lock(&self.queue);
             queue.next += 1;

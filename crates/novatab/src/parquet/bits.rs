@@ -171,13 +171,11 @@ pub(super) fn put_plain<W: Word>(values: &[W], out: &mut Vec<u8>) {
     }
 }
 
-/// `BYTE_STREAM_SPLIT`: every value's lowest byte, then every value's next, and so on.
+/// `BYTE_STREAM_SPLIT`: every value's lowest byte, then every value's next, and so on. `planes`
+/// starts at the place of the first of `values` in the lowest plane.
 #[inline(always)]
-pub(super) fn put_planes<W: Word>(values: &[W], out: &mut Vec<u8>) {
+pub(super) fn put_planes<W: Word>(values: &[W], planes: &mut [u8], plane_length: usize) {
     const BLOCK: usize = 256;
-    let start = out.len();
-    out.resize(start + size_of_val(values), 0);
-    let planes = &mut out[start..];
     let mut halves = [0u32; BLOCK];
     for (block, values_of_block) in values.chunks(BLOCK).enumerate() {
         // Narrowing in two steps is what compilers vectorise well.
@@ -186,7 +184,7 @@ pub(super) fn put_planes<W: Word>(values: &[W], out: &mut Vec<u8>) {
                 *narrow = (value.into() >> (32 * half)) as u32;
             }
             for byte in 0..4 {
-                let plane = &mut planes[(4 * half + byte) * values.len() + block * BLOCK..]
+                let plane = &mut planes[(4 * half + byte) * plane_length + block * BLOCK..]
                     [..values_of_block.len()];
                 for (target, narrow) in plane.iter_mut().zip(&halves) {
                     *target = (narrow >> (8 * byte)) as u8;

@@ -1,6 +1,7 @@
 //! One column of one row group: a data page, after a dictionary page if it has one.
 
 use std::cell::RefCell;
+use std::io;
 
 use arrow_array::{Array, ArrayRef};
 use arrow_buffer::BooleanBufferBuilder;
@@ -12,7 +13,7 @@ use parquet::file::statistics::Statistics;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::bounds::Bounds;
-use super::compress::Compressor;
+use super::compress::{Compressor, PageBytes};
 use super::page::{PageHeader, PageSize};
 use super::values::{Pages, put_bitmap};
 use super::{Settings, bits};
@@ -48,7 +49,7 @@ impl Encoder {
         arrays: &[&ArrayRef],
         settings: Settings,
         out: &mut Vec<u8>,
-    ) -> Result<ColumnChunk, ParquetError> {
+    ) -> io::Result<ColumnChunk> {
         let rows: usize = arrays.iter().map(|array| array.len()).sum();
         let nulls: usize = arrays.iter().map(|array| array.null_count()).sum();
         start_with_definition_levels(arrays, rows, nulls, &mut self.pages.data);
@@ -60,21 +61,22 @@ impl Encoder {
         let encoding = encoded.encoding.unwrap_or(index_encoding);
 
         let (compressor, pages) = (&mut self.compressor, &self.pages);
-        let mut write = |is_dictionary, values, encoding, page: &[u8], planes| {
-            PageHeader { is_dictionary, values, encoding, uncompressed_length: page.len() }
-                .write(out, |out| compressor.compress(settings.compression, page, planes, out))
+        let mut write = |is_dictionary, values, encoding, page: PageBytes<'_>| {
+            PageHeader { is_dictionary, values, encoding, uncompressed_length: page.length() }
+                .write(out, |out| compressor.compress(settings.compression, page, out))
         };
+        let entries = PageBytes { head: &pages.dictionary, ..PageBytes::default() };
         let dictionary = match encoded.encoding {
-            None => write(
-                true,
-                encoded.dictionary_length,
-                dictionary_encoding,
-                &pages.dictionary,
-                (0, 0),
-            )?,
+            None => write(true, encoded.dictionary_length, dictionary_encoding, entries)?,
             Some(_) => PageSize::default(),
         };
-        let data = write(false, rows, encoding, &pages.data, encoded.planes)?;
+        let page = PageBytes {
+            head: &pages.data,
+            planes: &pages.planes[..encoded.planes * (rows - nulls)],
+            plane_length: rows - nulls,
+            is_clock: field.name().ends_with("seconds"),
+        };
+        let data = write(false, rows, encoding, page)?;
         Ok(ColumnChunk {
             encoding,
             dictionary_size: dictionary.stored,

@@ -1,79 +1,128 @@
 //! Page compression.
 
+use std::borrow::Cow;
 use std::io;
+
+use zstd::zstd_safe::{CParameter, ParamSwitch};
 
 use crate::Compression;
 
 const ZSTD_LEVEL: i32 = 1;
 const ZSTD_MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
 const ZSTD_MAX_BLOCK: usize = 128 << 10;
-/// How many bytes tell noise from data. A shorter plane is not looked at on its own.
+/// How many bytes tell the character of a section. A shorter plane is not looked at on its own.
 const SAMPLES: usize = 512;
 /// Less than this does not shrink enough to pay for starting zstd.
 const LEAST_COMPRESSED: usize = 256;
 /// A shorter plane does not pay for code tables of its own, and shares those of its neighbours.
 const LEAST_OWN_FRAME: usize = 8192;
 
+/// The bytes of a page: its head, then the byte planes of floats, if it has any.
+#[derive(Clone, Copy, Default)]
+pub(super) struct PageBytes<'a> {
+    pub(super) head: &'a [u8],
+    pub(super) planes: &'a [u8],
+    pub(super) plane_length: usize,
+    /// Whether the values advance in steps, so that their bytes recur in long cycles.
+    pub(super) is_clock: bool,
+}
+
+impl PageBytes<'_> {
+    pub(super) fn length(&self) -> usize {
+        self.head.len() + self.planes.len()
+    }
+}
+
 /// How a section of a page is best stored.
 #[derive(Clone, Copy, PartialEq)]
 enum Character {
-    Incompressible,
+    /// Coding would save a few percent at most.
+    Noise,
     OneByte,
-    Compressible,
+    /// Some bytes are commoner than others, but in no order, as in the exponents of noise. A search
+    /// for matches would take longer than coding each byte, and give more.
+    Skewed,
+    Repeating,
 }
 
 impl Character {
-    fn of(section: &[u8]) -> Self {
+    /// Judges by stretches from all over `section`.
+    fn of(section: &[u8], may_have_cycles: bool) -> Self {
+        const STRETCHES: usize = 8;
         if section.len() >= 32 && section[1..] == section[..section.len() - 1] {
-            Self::OneByte
-        } else if section.len() < LEAST_COMPRESSED
-            || (section.len() >= SAMPLES && is_noise(section))
+            return Self::OneByte;
+        } else if section.len() < SAMPLES {
+            return if section.len() < LEAST_COMPRESSED { Self::Noise } else { Self::Repeating };
+        }
+        let (mut counts, mut equal_neighbours) = ([0u32; 256], 0);
+        for part in section.chunks(section.len() / STRETCHES).take(STRETCHES) {
+            let stretch = &part[..SAMPLES / STRETCHES];
+            stretch.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+            equal_neighbours += stretch.iter().zip(&stretch[1..]).filter(|(a, b)| a == b).count();
+        }
+        let equal_pairs = counts.iter().map(|count| count * count).sum::<u32>() as usize - SAMPLES;
+        // Both in parts of `SAMPLES`. Of perfect noise, one pair in 256 is equal.
+        let equal_by_chance = equal_pairs / SAMPLES;
+        if equal_pairs * 180 < SAMPLES * SAMPLES {
+            Self::Noise
+        } else if may_have_cycles
+            || equal_neighbours > (equal_by_chance + SAMPLES / 12).min(SAMPLES * 3 / 4)
         {
-            Self::Incompressible
+            Self::Repeating
         } else {
-            Self::Compressible
+            Self::Skewed
         }
     }
 }
 
 #[derive(Default)]
 pub(super) struct Compressor {
-    zstd: Option<zstd::bulk::Compressor<'static>>,
+    /// For what repeats, and for what is only skewed.
+    zstd: [Option<zstd::bulk::Compressor<'static>>; 2],
 }
 
 impl Compressor {
-    /// Appends a compressed page to `out`. The page ends in `planes` byte planes of `plane_length`
-    /// bytes, each of its own character.
+    /// Appends a compressed page to `out`.
     pub(super) fn compress(
         &mut self,
         compression: Compression,
-        page: &[u8],
-        (planes, plane_length): (usize, usize),
+        page: PageBytes<'_>,
         out: &mut Vec<u8>,
     ) -> io::Result<()> {
+        let whole = || match page.planes {
+            [] => Cow::Borrowed(page.head),
+            planes => Cow::Owned([page.head, planes].concat()),
+        };
         match compression {
-            Compression::None => out.extend_from_slice(page),
-            Compression::Snappy => out.extend(snap::raw::Encoder::new().compress_vec(page)?),
-            Compression::Lz4 => out.extend(lz4_flex::block::compress(page)),
-            // Frames that follow each other decompress to one page, so noise can be stored as it
-            // is, and each plane gets statistics of its own.
-            Compression::Zstd => {
-                let planes = if plane_length < SAMPLES { 0 } else { planes };
-                let (mut start, mut end) = (0, page.len() - planes * plane_length);
-                let mut character = Character::of(&page[..end]);
-                for plane in page[end..].chunks(plane_length.max(1)) {
-                    let next = Character::of(plane);
-                    let is_shared = next == character
-                        && (next == Character::Incompressible
-                            || (next == Character::Compressible && plane_length < LEAST_OWN_FRAME));
-                    if !is_shared {
-                        self.add_frame(&page[start..end], character, out)?;
-                        (start, character) = (end, next);
-                    }
-                    end += plane_length;
-                }
-                self.add_frame(&page[start..], character, out)?;
+            Compression::None => {
+                [page.head, page.planes].iter().for_each(|bytes| out.extend_from_slice(bytes))
             }
+            Compression::Snappy => out.extend(snap::raw::Encoder::new().compress_vec(&whole())?),
+            Compression::Lz4 => out.extend(lz4_flex::block::compress(&whole())),
+            Compression::Zstd if page.plane_length < SAMPLES || page.planes.is_empty() => {
+                let whole = whole();
+                self.add_frame(&whole, Character::of(&whole, true), out)?;
+            }
+            Compression::Zstd => self.add_frames(page, out)?,
+        }
+        Ok(())
+    }
+
+    /// Frames that follow each other decompress to one page, so each plane is stored in its own way.
+    fn add_frames(&mut self, page: PageBytes<'_>, out: &mut Vec<u8>) -> io::Result<()> {
+        self.add_frame(page.head, Character::of(page.head, true), out)?;
+        let planes = page.planes.chunks(page.plane_length);
+        let characters: Vec<_> = planes.map(|plane| Character::of(plane, page.is_clock)).collect();
+        let share_a_frame = |one: &Character, next: &Character| {
+            one == next
+                && (*one == Character::Noise
+                    || (*one != Character::OneByte && page.plane_length < LEAST_OWN_FRAME))
+        };
+        let mut rest = page.planes;
+        for run in characters.chunk_by(share_a_frame) {
+            let section;
+            (section, rest) = rest.split_at(run.len() * page.plane_length);
+            self.add_frame(section, run[0], out)?;
         }
         Ok(())
     }
@@ -84,13 +133,14 @@ impl Compressor {
         character: Character,
         out: &mut Vec<u8>,
     ) -> io::Result<()> {
-        if character != Character::Compressible {
+        if matches!(character, Character::Noise | Character::OneByte) {
             put_simple_frame(section, character == Character::OneByte, out);
             return Ok(());
         }
-        let zstd = match &mut self.zstd {
+        let is_skewed = character == Character::Skewed;
+        let zstd = match &mut self.zstd[usize::from(is_skewed)] {
             Some(zstd) => zstd,
-            none => none.insert(zstd::bulk::Compressor::new(ZSTD_LEVEL)?),
+            none => none.insert(new_zstd(is_skewed)?),
         };
         out.reserve(zstd::compress_bound(section.len()));
         let end = out.len() as u64;
@@ -100,17 +150,15 @@ impl Compressor {
     }
 }
 
-/// Whether bytes sampled from all over `section` are spread so evenly that coding would save a
-/// tenth at most.
-fn is_noise(section: &[u8]) -> bool {
-    const STRETCHES: usize = 8;
-    let mut counts = [0u32; 256];
-    for part in section.chunks(section.len() / STRETCHES).take(STRETCHES) {
-        part[..SAMPLES / STRETCHES].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+fn new_zstd(skips_matches: bool) -> io::Result<zstd::bulk::Compressor<'static>> {
+    let mut zstd = zstd::bulk::Compressor::new(ZSTD_LEVEL)?;
+    if skips_matches {
+        // At this level the target length is the step of the search.
+        zstd.set_parameter(CParameter::TargetLength(ZSTD_MAX_BLOCK as u32))?;
+        zstd.set_parameter(CParameter::HashLog(6))?;
+        zstd.set_parameter(CParameter::LiteralCompressionMode(ParamSwitch::Enable))?;
     }
-    let equal_pairs = counts.iter().map(|count| count * count).sum::<u32>() as usize - SAMPLES;
-    // Of perfect noise, one pair in 256 is equal.
-    equal_pairs * 150 < SAMPLES * SAMPLES
+    Ok(zstd)
 }
 
 /// A zstd frame of raw blocks, or of run-length blocks if all its bytes are one (RFC 8878).

@@ -43,27 +43,29 @@ impl Dictionary {
         }
     }
 
-    /// Fills the dictionary and `indices` from `values`, unless more than `limit` of them differ.
+    /// Fills the dictionary and `indices` from the `count` values in `parts`, unless more than
+    /// `limit` of them differ.
     pub(super) fn build<W: Word>(
         &mut self,
-        values: &[W],
+        parts: &[&[W]],
+        count: usize,
         limit: usize,
         indices: &mut Vec<u32>,
     ) -> bool {
-        if !self.may_fit(values, limit) {
+        if !self.may_fit(parts, count, limit) {
             return false;
         }
-        self.clear(values.len().min(limit + SAMPLE));
+        self.clear(count.min(limit + SAMPLE));
         indices.clear();
-        let mut last = (values[0], self.index_of(values[0].into()));
-        for block in values.chunks(SAMPLE) {
+        let mut last = (parts[0][0], self.index_of(parts[0][0].into()));
+        for block in parts.iter().flat_map(|part| part.chunks(SAMPLE)) {
             indices.extend(block.iter().map(|&value| {
                 if value != last.0 {
                     last = (value, self.index_of(value.into()));
                 }
                 last.1
             }));
-            if self.values.len() > limit || self.probes > 8 * values.len() {
+            if self.values.len() > limit || self.probes > 8 * count {
                 return false;
             }
         }
@@ -71,21 +73,29 @@ impl Dictionary {
     }
 
     /// Estimates from a sample whether at most `limit` values differ, so that noise costs little.
-    fn may_fit<W: Word>(&mut self, values: &[W], limit: usize) -> bool {
-        let step = (values.len() / SAMPLE.min(values.len() / 8).max(32)) | 1;
-        let (mut sampled, mut repeats_next) = (0, 0);
-        self.clear(values.len() / step + 1);
-        for pair in values.windows(2).step_by(step) {
-            self.index_of(pair[0].into());
-            sampled += 1;
-            repeats_next += usize::from(pair[0] == pair[1]);
+    fn may_fit<W: Word>(&mut self, parts: &[&[W]], count: usize, limit: usize) -> bool {
+        let step = (count / SAMPLE.min(count / 8).max(32)) | 1;
+        let (mut part, mut part_start) = (0, 0);
+        let mut value_at = |index: usize| {
+            while index >= part_start + parts[part].len() {
+                part_start += parts[part].len();
+                part += 1;
+            }
+            parts[part][index - part_start]
+        };
+        // Reading all first lets the cache misses overlap.
+        let pairs: Vec<_> =
+            (0..count - 1).step_by(step).map(|at| [value_at(at), value_at(at + 1)]).collect();
+        self.clear(pairs.len());
+        for [value, _] in &pairs {
+            self.index_of((*value).into());
             if self.values.len() > limit {
                 return false;
             }
         }
-        let changes = (sampled - repeats_next) * step;
+        let changes = pairs.iter().filter(|[value, next]| value != next).count() * step;
         // Among n draws from d values, about n² / 2d repeat an earlier one.
-        let repeats = sampled - self.values.len();
+        let (sampled, repeats) = (pairs.len(), pairs.len() - self.values.len());
         changes <= limit || 2 * repeats * (limit + sampled) >= sampled * sampled
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, IoSlice, Write};
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -22,13 +22,22 @@ use crate::output::Part;
 /// How every footer's `created_by` starts.
 pub(crate) const CREATOR: &str = "novatab version ";
 const MAGIC: &[u8] = b"PAR1";
+/// Less than this is not worth a call of the kernel.
+const LEAST_WRITE: usize = 256 << 10;
+
+/// Where in its file a row group lies.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Position {
+    pub(super) is_first: bool,
+    pub(super) is_last: bool,
+}
 
 /// The encoded columns of some rows.
 pub(super) struct RowGroup {
     table: Arc<Table>,
     settings: Settings,
     pub(super) bytes: Vec<u8>,
-    summary: Result<GroupSummary, ParquetError>,
+    summary: io::Result<GroupSummary>,
     is_last: bool,
 }
 
@@ -39,22 +48,32 @@ pub(super) struct GroupSummary {
 }
 
 impl RowGroup {
-    /// The last group may have no rows.
+    /// Encodes the `batches`, of which the last group may have none. `write_early` may take the
+    /// bytes so far off its hands.
     pub(super) fn encode(
         table: Arc<Table>,
         batches: Vec<RecordBatch>,
         settings: Settings,
-        is_last: bool,
+        Position { is_first, is_last }: Position,
+        write_early: impl Fn(&[u8]) -> io::Result<bool>,
     ) -> Self {
-        let rows = batches.iter().map(RecordBatch::num_rows).sum();
-        let mut bytes = Vec::with_capacity(rows * table.columns.len() * 4);
+        let rows: usize = batches.iter().map(RecordBatch::num_rows).sum();
+        let usual_length = rows * table.columns.len() * 4;
+        let mut bytes = Vec::with_capacity(usual_length.min(4 * LEAST_WRITE));
+        bytes.extend(MAGIC.iter().filter(|_| is_first));
         let columns = with_encoder(|encoder| {
-            let columns = table.schema.fields().iter().enumerate().filter(|_| rows > 0);
-            let encoded = columns.map(|(index, field)| {
+            let mut columns = Vec::new();
+            for (index, field) in table.schema.fields().iter().enumerate().filter(|_| rows > 0) {
                 let arrays: Vec<_> = batches.iter().map(|batch| batch.column(index)).collect();
-                encoder.encode(field, &arrays, settings, &mut bytes)
-            });
-            encoded.collect::<Result<_, _>>()
+                columns.push(encoder.encode(field, &arrays, settings, &mut bytes)?);
+                if bytes.len() >= LEAST_WRITE {
+                    match write_early(&bytes)? {
+                        true => bytes.clear(),
+                        false => bytes.reserve(usual_length.saturating_sub(bytes.len())),
+                    }
+                }
+            }
+            Ok(columns)
         });
         let summary = columns.map(|columns| GroupSummary { rows, columns });
         Self { table, settings, bytes, summary, is_last }
@@ -64,22 +83,12 @@ impl RowGroup {
 impl Part for RowGroup {
     type State = Vec<GroupSummary>;
 
-    fn append_to(self, file: &mut File, groups: &mut Self::State) -> io::Result<()> {
-        let start = if groups.is_empty() { MAGIC } else { &[] };
+    fn append_to(mut self, file: &mut File, groups: &mut Self::State) -> io::Result<()> {
         groups.extend(Some(self.summary?).filter(|group| group.rows > 0));
-        let end = self.is_last.then(|| footer(&self.table, std::mem::take(groups), self.settings));
-        let end = end.transpose()?.unwrap_or_default();
-        // One call for a whole small file lets the kernel give it a few large pages.
-        let mut pieces = &mut [start, &self.bytes, &end].map(IoSlice::new)[..];
-        while pieces.iter().any(|piece| !piece.is_empty()) {
-            match file.write_vectored(pieces) {
-                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-                Ok(written) => IoSlice::advance_slices(&mut pieces, written),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
+        if self.is_last {
+            self.bytes.extend(footer(&self.table, std::mem::take(groups), self.settings)?);
         }
-        Ok(())
+        file.write_all(&self.bytes)
     }
 }
 

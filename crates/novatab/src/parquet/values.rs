@@ -32,18 +32,18 @@ pub(super) struct Encoded {
     /// `None` for indices into the dictionary page.
     pub(super) encoding: Option<Encoding>,
     pub(super) dictionary_length: usize,
-    /// The number and length of the byte planes that end the page.
-    pub(super) planes: (usize, usize),
+    /// How many byte planes end the page.
+    pub(super) planes: usize,
     pub(super) bounds: Option<Bounds>,
 }
 
 impl Encoded {
     fn new(encoding: Encoding) -> Self {
-        Self { encoding: Some(encoding), dictionary_length: 0, planes: (0, 0), bounds: None }
+        Self { encoding: Some(encoding), dictionary_length: 0, planes: 0, bounds: None }
     }
 
     fn indexed(dictionary_length: usize) -> Self {
-        Self { encoding: None, dictionary_length, planes: (0, 0), bounds: None }
+        Self { encoding: None, dictionary_length, planes: 0, bounds: None }
     }
 }
 
@@ -52,6 +52,8 @@ impl Encoded {
 pub(super) struct Pages {
     pub(super) data: Vec<u8>,
     pub(super) dictionary: Vec<u8>,
+    /// What follows `data`. It keeps its greatest length, which saves clearing it.
+    pub(super) planes: Vec<u8>,
     narrow: Vec<u32>,
     wide: Vec<u64>,
     indices: Vec<u32>,
@@ -94,17 +96,19 @@ impl Pages {
         field: &Field,
         arrays: &[&ArrayRef],
         settings: Settings,
-        values: &mut Vec<W>,
+        joined: &mut Vec<W>,
     ) -> Encoded {
-        let count = arrays.iter().map(|array| array.len() - array.null_count()).sum();
-        let valid =
-            || arrays.iter().flat_map(|array| valid_slices(array.as_ref(), words::<W>(array)));
-        let first = valid().next().map_or(W::default(), |slice| slice[0]);
+        let parts: Vec<_> = arrays
+            .iter()
+            .flat_map(|array| valid_slices(array.as_ref(), words::<W>(array)))
+            .collect();
+        let (count, first) = (parts.iter().map(|part| part.len()).sum(), parts[0][0]);
         let data_type = field.data_type();
         // Comparing a slice with itself, shifted by one, is as fast as memory.
-        if valid().all(|slice| {
-            slice[0] == first && as_bytes(&slice[1..]) == as_bytes(&slice[..slice.len() - 1])
-        }) {
+        let is_constant = |part: &&[W]| {
+            part[0] == first && as_bytes(&part[1..]) == as_bytes(&part[..part.len() - 1])
+        };
+        if parts.iter().all(is_constant) {
             bits::put_plain(&[first], &mut self.dictionary);
             self.put_only_index(count);
             return Encoded {
@@ -112,8 +116,6 @@ impl Pages {
                 ..Encoded::indexed(1)
             };
         }
-        values.clear();
-        valid().for_each(|slice| values.extend_from_slice(slice));
 
         let is_float = data_type.is_floating();
         let limit = match data_type {
@@ -121,42 +123,51 @@ impl Pages {
             _ if is_float || settings.is_compatible => count / ROWS_PER_ENTRY,
             _ => MAX_INTEGER_DICTIONARY.min(count / ROWS_PER_ENTRY),
         };
-        if self.table.build(values, limit, &mut self.indices) {
+        if self.table.build(&parts, count, limit, &mut self.indices) {
             let entries = &self.table.values;
-            entries.iter().for_each(|entry| {
-                self.dictionary.extend_from_slice(&entry.to_le_bytes()[..W::BYTES])
-            });
-            let encoded = Encoded {
-                bounds: bounds(data_type, entries.iter().copied()),
-                ..Encoded::indexed(entries.len())
-            };
+            self.dictionary.extend(
+                entries.iter().flat_map(|entry| entry.to_le_bytes().into_iter().take(W::BYTES)),
+            );
+            let bounds = bounds(data_type, entries.iter().copied());
+            let encoded = Encoded { bounds, ..Encoded::indexed(entries.len()) };
             self.put_indices(encoded.dictionary_length);
             return encoded;
         }
         let mut encoded = if settings.is_compatible {
-            bits::put_plain(values, &mut self.data);
+            parts.iter().for_each(|part| bits::put_plain(part, &mut self.data));
             Encoded::new(Encoding::PLAIN)
         } else if is_float {
-            with_wide_vectors(
-                #[inline(always)]
-                || bits::put_planes(values, &mut self.data),
-            );
-            Encoded { planes: (W::BYTES, count), ..Encoded::new(Encoding::BYTE_STREAM_SPLIT) }
+            self.put_planes(&parts, count)
         } else {
+            joined.clear();
+            parts.iter().for_each(|part| joined.extend_from_slice(part));
             with_wide_vectors(
                 #[inline(always)]
-                || bits::put_deltas(values, &mut self.data),
+                || bits::put_deltas(joined, &mut self.data),
             );
             Encoded::new(Encoding::DELTA_BINARY_PACKED)
         };
         if is_searched_by(field.name()) {
-            let bits = values.iter().map(|&value| value.into());
+            let bits = parts.iter().flat_map(|part| part.iter().map(|&value| value.into()));
             encoded.bounds = with_wide_vectors(
                 #[inline(always)]
                 || bounds(data_type, bits),
             );
         }
         encoded
+    }
+
+    fn put_planes<W: Word>(&mut self, parts: &[&[W]], count: usize) -> Encoded {
+        self.planes.resize(self.planes.len().max(count * W::BYTES), 0);
+        let mut row = 0;
+        for part in parts {
+            with_wide_vectors(
+                #[inline(always)]
+                || bits::put_planes(part, &mut self.planes[row..], count),
+            );
+            row += part.len();
+        }
+        Encoded { planes: W::BYTES, ..Encoded::new(Encoding::BYTE_STREAM_SPLIT) }
     }
 
     fn put_only_index(&mut self, count: usize) {
