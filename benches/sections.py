@@ -154,8 +154,13 @@ def scale(bench: Bench) -> Iterator[Row]:
     in_memory = fits_in_memory(sources[1])
     with tempfile.TemporaryDirectory(dir=RAM_FOLDER if in_memory else bench.output.parent) as folder:
         aside = replace(bench, output=Path(folder) / "output", runs=bench.slow_runs)
-        short, long = alternate(*map(aside.convert, sources))
-    short_gb, long_gb = (size_of(source) / GB for source in sources)
+        # Ten runs that keep their output take as much fresh memory from the system as the long one.
+        loop = 'for n in 0 1 2 3 4 5 6 7 8 9; do "$0" convert "$1" -o "$2/$n" --quiet || exit; done'
+        ten_times = Job(
+            ["sh", "-c", loop, bench.novatab, sources[0], aside.output], aside.runs, sources[0], aside.output
+        )
+        short, long = alternate(ten_times, aside.convert(sources[1]))
+    short_gb, long_gb = 10 * size_of(sources[0]) / GB, size_of(sources[1]) / GB
     sizes = f"at {amount(10 * bench.size)} against {amount(bench.size)}"
     disk = f"output {'in memory' if in_memory else 'on disk'}, {amount(long.disk_read_bytes)} read from disk"
     for title, ours, other, target in [
@@ -248,6 +253,9 @@ def python(bench: Bench) -> Iterator[Row]:
     read, convert = alternate(job, bench.convert(source))
     require_same_messages(read, convert)
     yield faster("`novatab.read` in Python, against `convert`", source, read, convert, at_least(1))
+    # A virtual machine's host may take back idle memory, and then the first touch of it is slow.
+    (read,), (convert,) = alternate(job), alternate(bench.convert(source))
+    yield faster("the same, with the runs of each straight after another", source, read, convert, at_least(1))
 
 
 Section = Callable[[Bench], Iterator[Row]]

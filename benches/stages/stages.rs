@@ -9,7 +9,7 @@ use std::time::Duration;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use novatab::internal::catalog::Catalog;
 use novatab::internal::tables::{Batch, Chunk, Options, Plan, Sequencer, Surroundings};
-use novatab::internal::{csv_lines, parquet_row_group};
+use novatab::internal::{parquet_row_group, put_csv_lines};
 use novatab_sim::{Drive, Encoding};
 use novatab_wire::Scanner;
 use parquet::arrow::ArrowWriter;
@@ -96,7 +96,12 @@ fn stages(criterion: &mut Criterion) {
     bench("parquet", |batches| black_box(parquet_row_group(batches)).len());
     bench("parquet with the general writer", |batches| with_general_writer(batches).len());
     bench("csv", |batches| {
-        batches.iter().map(|batch| black_box(csv_lines(&batch.rows, false)).len()).sum()
+        let mut text = Vec::new();
+        for batch in batches {
+            text.clear();
+            put_csv_lines(&batch.rows, false, black_box(&mut text), |_| Ok(())).unwrap();
+        }
+        text.len()
     });
 }
 

@@ -64,7 +64,7 @@ pub(crate) fn is_plain(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn read_prefix(reader: &mut impl Read) -> io::Result<Vec<u8>> {
-    let mut prefix = Vec::new();
+    let mut prefix = Vec::with_capacity(PREFIX_LENGTH);
     reader.take(PREFIX_LENGTH as u64).read_to_end(&mut prefix)?;
     Ok(prefix)
 }

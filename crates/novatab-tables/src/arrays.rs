@@ -1,5 +1,7 @@
 //! Arrow arrays from plain vectors.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
@@ -10,7 +12,10 @@ use arrow_array::{
     Int32Array, Int64Array, PrimitiveArray, StringArray, TimestampMicrosecondArray, UInt32Array,
     UInt64Array, new_null_array,
 };
-use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder, Buffer, NullBuffer, ScalarBuffer};
+use arrow_buffer::{
+    ArrowNativeType, BooleanBuffer, BooleanBufferBuilder, Buffer, NullBuffer, ScalarBuffer,
+    ToByteSlice,
+};
 use arrow_schema::{DataType, TimeUnit};
 use novatab_catalog::ColumnType;
 
@@ -40,6 +45,28 @@ fn zeros(bytes: usize) -> Buffer {
     } else {
         Buffer::from_vec(vec![0u64; bytes.div_ceil(8)])
     }
+}
+
+/// `values` as a buffer. Many columns hold one value for hours, and those share their memory.
+pub(crate) fn buffer_of<T: ArrowNativeType + Into<u64>>(values: Vec<T>) -> Buffer {
+    const LEAST_SHARED_ROWS: usize = 256;
+    const MOST_SHARED_VALUES: usize = 128;
+    thread_local!(static SHARED: RefCell<HashMap<(u64, usize), Buffer>> = RefCell::default());
+
+    let (bytes, width) = (values.to_byte_slice(), size_of::<T>());
+    if values.len() < LEAST_SHARED_ROWS || bytes[width..] != bytes[..bytes.len() - width] {
+        return Buffer::from_vec(values);
+    }
+    SHARED.with_borrow_mut(|shared| {
+        let key = (values[0].into(), width);
+        if shared.len() == MOST_SHARED_VALUES {
+            shared.clear();
+        }
+        if shared.get(&key).is_none_or(|buffer| buffer.len() < values.len() * width) {
+            shared.insert(key, Buffer::from_vec(values));
+        }
+        shared[&key].clone()
+    })
 }
 
 /// An array of a numeric type from the bytes of its values.

@@ -281,8 +281,10 @@ impl ColumnBuilder {
             ColumnType::Binary => {
                 Arc::new(BinaryArray::new(offsets(&self.narrow), self.bytes.into(), nulls))
             }
-            wide if self.is_wide => arrays::numbers(wide, Buffer::from_vec(self.wide), rows, nulls),
-            narrow => arrays::numbers(narrow, Buffer::from_vec(self.narrow), rows, nulls),
+            wide if self.is_wide => {
+                arrays::numbers(wide, arrays::buffer_of(self.wide), rows, nulls)
+            }
+            narrow => arrays::numbers(narrow, arrays::buffer_of(self.narrow), rows, nulls),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Int32Type, UInt32Type};
-use arrow_array::{ArrayRef, BooleanArray, Int32Array, UInt32Array};
+use arrow_array::{ArrayRef, BooleanArray, UInt32Array};
 use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
 use novatab_catalog::ColumnType::{Boolean, Float64, Int32, Label, UInt32};
 use novatab_catalog::{Catalog, ImuModel, RAW_IMU_COLUMNS, Shape};
@@ -198,7 +198,8 @@ impl<'a> RawImuRows<'a> {
             let (rows, model) = (stretch.rows.clone(), stretch.choice.model);
             match column {
                 RawImuColumn::Mapping => {
-                    return Arc::new(Int32Array::from_value(self.mapping.into(), self.count));
+                    let mappings = arrays::buffer_of(vec![u32::from(self.mapping); self.count]);
+                    return arrays::numbers(Int32, mappings, self.count, None);
                 }
                 RawImuColumn::Ok => return self.ok_column(),
                 RawImuColumn::Si { count, is_gyro, is_rate, is_reversed } => {

@@ -42,23 +42,17 @@ pub fn write_tables<P: Send>(
     mut gather: impl FnMut(P),
 ) -> Result<Outcome> {
     check_write_options(options)?;
-    let mut outcome = if options.format == Format::Csv {
-        let mut writer = csv::Writer::new(folder);
-        let format =
-            |finished: Finished| (look(&finished), csv::format(finished, options.csv_verbatim));
-        run.decode(&format, |(seen, texts), jobs| {
-            gather(seen);
-            writer.append(texts, jobs);
-            Ok(())
-        })?
-    } else {
-        let mut writer = parquet::Writer::new(folder, options, run.bytes().len());
-        run.decode(&|finished: Finished| (look(&finished), finished), |(seen, finished), jobs| {
-            gather(seen);
-            writer.append(finished, jobs);
-            Ok(())
-        })?
-    };
+    let mut csv = csv::Writer::new(folder, options.csv_verbatim);
+    let mut parquet = parquet::Writer::new(folder, options, run.bytes().len());
+    let map = |finished: Finished| (look(&finished), finished);
+    let mut outcome = run.decode(&map, |(seen, finished), jobs| {
+        gather(seen);
+        match options.format {
+            Format::Csv => csv.append(finished, jobs),
+            Format::Parquet => parquet.append(finished, jobs),
+        }
+        Ok(())
+    })?;
     for (name, table) in &mut outcome.manifest.tables {
         table.file = Some(format!("{name}.{}", options.format.extension()));
     }

@@ -1,4 +1,4 @@
-//! Tables as CSV. Each chunk is formatted on the thread that finished it.
+//! Tables as CSV. Each batch is formatted by a job of its own.
 
 mod cells;
 
@@ -8,58 +8,66 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use novatab_tables::{Finished, Table};
+use novatab_tables::{Batch, Finished, varying_bytes};
 
-pub use self::cells::{is_formula, lines as csv_lines};
+pub use self::cells::{is_formula, put_lines as put_csv_lines};
 use crate::jobs::Jobs;
 use crate::output::{OrderedFile, Part};
 
-/// Some lines of a table.
-pub(crate) struct Lines {
-    table: Arc<Table>,
-    text: Vec<u8>,
-}
+/// About what a cell takes, as a value and as text.
+const CELL_BYTES: usize = 16;
 
-pub(crate) fn format(finished: Finished, verbatim: bool) -> Vec<Lines> {
-    let batches = finished.batches.into_iter();
-    batches
-        .map(|batch| Lines { text: csv_lines(&batch.rows, verbatim), table: batch.table })
-        .collect()
-}
+/// The lines of a batch that are not written yet.
+struct Lines(io::Result<Vec<u8>>);
 
 impl Part for Lines {
-    /// Whether the header line has been written.
-    type State = bool;
+    type State = ();
 
-    fn append_to(self, file: &mut File, has_header: &mut bool) -> io::Result<()> {
-        if !std::mem::replace(has_header, true) {
-            let mut header = ::csv::Writer::from_writer(&mut *file);
-            header.write_record(self.table.columns.iter().map(|column| &column.name))?;
-            header.flush()?;
-        }
-        file.write_all(&self.text)
+    fn append_to(self, file: &mut File, (): &mut ()) -> io::Result<()> {
+        file.write_all(&self.0?)
     }
 }
 
 pub(crate) struct Writer<'a> {
     folder: &'a Path,
+    verbatim: bool,
     /// Each table's file and its number of parts.
     files: BTreeMap<String, (Arc<OrderedFile<Lines>>, usize)>,
 }
 
 impl<'a> Writer<'a> {
-    pub(crate) fn new(folder: &'a Path) -> Self {
-        Self { folder, files: BTreeMap::new() }
+    pub(crate) fn new(folder: &'a Path, verbatim: bool) -> Self {
+        Self { folder, verbatim, files: BTreeMap::new() }
     }
 
-    pub(crate) fn append(&mut self, chunk: Vec<Lines>, jobs: &Jobs<'_, '_>) {
-        for lines in chunk {
-            let name = &lines.table.name;
+    pub(crate) fn append(&mut self, chunk: Finished, jobs: &Jobs<'_, '_>) {
+        for batch in chunk.batches {
+            let (name, rows) = (&batch.table.name, batch.rows.num_rows());
             let open = || (Arc::new(OrderedFile::new(self.folder.join(format!("{name}.csv")))), 0);
             let (file, parts) = self.files.entry(name.clone()).or_insert_with(open);
-            let (file, number) = (file.clone(), *parts);
+            let (file, number, verbatim) = (file.clone(), *parts, self.verbatim);
             *parts += 1;
-            jobs.spawn(lines.text.capacity(), move |claim| file.hand_in(number, lines, claim));
+            let bytes = CELL_BYTES * rows * batch.rows.num_columns()
+                + 3 * varying_bytes(&batch.rows, 0..rows);
+            jobs.spawn(bytes, move |claim| {
+                file.hand_in(number, Lines(format(&batch, &file, number, verbatim)), claim)
+            });
         }
     }
+}
+
+fn format(
+    batch: &Batch,
+    file: &OrderedFile<Lines>,
+    number: usize,
+    verbatim: bool,
+) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    if number == 0 {
+        let mut header = ::csv::Writer::from_writer(&mut text);
+        header.write_record(batch.table.columns.iter().map(|column| &column.name))?;
+        header.flush()?;
+    }
+    put_csv_lines(&batch.rows, verbatim, &mut text, |text| file.append_if_due(number, text))?;
+    Ok(text)
 }

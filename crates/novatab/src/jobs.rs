@@ -13,6 +13,19 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Where tasks run: on the pool's threads, or with no scope at once on the calling thread.
+#[derive(Clone, Copy)]
+pub(crate) struct Workers<'a, 's>(pub(crate) Option<&'a ScopeFifo<'s>>);
+
+impl<'s> Workers<'_, 's> {
+    fn start(self, task: impl FnOnce() + Send + 's) {
+        match self.0 {
+            Some(scope) => scope.spawn_fifo(|_| task()),
+            None => task(),
+        }
+    }
+}
+
 /// Results of parallel tasks, in the order in which the tasks were started.
 pub(crate) struct Ordered<T>(VecDeque<Receiver<T>>);
 
@@ -25,13 +38,16 @@ impl<T: Send> Ordered<T> {
         self.0.len()
     }
 
-    pub(crate) fn spawn<'s>(&mut self, scope: &ScopeFifo<'s>, task: impl FnOnce() -> T + Send + 's)
-    where
+    pub(crate) fn spawn<'s>(
+        &mut self,
+        workers: Workers<'_, 's>,
+        task: impl FnOnce() -> T + Send + 's,
+    ) where
         T: 's,
     {
         let (sender, receiver) = sync_channel(1);
         // A failed run drops the receiver, and then nobody wants the result.
-        scope.spawn_fifo(move |_| drop(sender.send(task())));
+        workers.start(move || drop(sender.send(task())));
         self.0.push_back(receiver);
     }
 
@@ -50,7 +66,7 @@ impl<T: Send> Ordered<T> {
 
 /// Background work of a run, such as encoding and writing. The run waits for it before it ends.
 pub struct Jobs<'a, 's> {
-    pub(crate) scope: &'a ScopeFifo<'s>,
+    pub(crate) workers: Workers<'a, 's>,
     pub(crate) ledger: Arc<Ledger>,
 }
 
@@ -93,7 +109,7 @@ impl<'s> Jobs<'_, 's> {
         let is_full = |held: &mut usize| *held >= self.ledger.limit;
         let waited = self.ledger.released.wait_while(lock(&self.ledger.held), is_full);
         *waited.unwrap_or_else(PoisonError::into_inner) += bytes;
-        self.scope.spawn_fifo(move |_| {
+        self.workers.start(move || {
             if let Err(error) = job(Claim { ledger: ledger.clone(), bytes }) {
                 lock(&ledger.failure).get_or_insert(error);
             }

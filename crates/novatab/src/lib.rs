@@ -79,7 +79,7 @@ pub mod internal {
         each_recording, file_stem, find_inputs, index_parquet, name_inputs, record_file,
     };
     pub use crate::convert::write_tables;
-    pub use crate::csv::{csv_lines, is_formula};
+    pub use crate::csv::{is_formula, put_csv_lines};
     pub use crate::jobs::Jobs;
     pub use crate::output::{AsideFile, lock_file};
     pub use crate::parquet::parquet_row_group;

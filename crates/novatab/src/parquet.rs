@@ -45,7 +45,7 @@ struct Settings {
 pub fn parquet_row_group(batches: &[Batch]) -> Vec<u8> {
     let settings = Settings { compression: Compression::Zstd, is_compatible: false };
     let rows = batches.iter().map(|batch| batch.rows.clone()).collect();
-    RowGroup::encode(batches[0].table.clone(), rows, settings, Position::default(), |_| Ok(false))
+    RowGroup::encode(batches[0].table.clone(), rows, settings, Position::default(), |_| Ok(()))
         .bytes
 }
 
@@ -155,7 +155,7 @@ impl OpenTable {
         let (bytes, batches) = (self.held_bytes(), std::mem::take(&mut self.held));
         let position = Position { is_first: number == 0, is_last };
         jobs.spawn(bytes, move |claim| {
-            let write_early = |bytes: &[u8]| file.append_if_due(number, bytes);
+            let write_early = |bytes: &mut Vec<u8>| file.append_if_due(number, bytes);
             file.hand_in(
                 number,
                 RowGroup::encode(table, batches, settings, position, write_early),

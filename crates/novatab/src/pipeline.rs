@@ -9,9 +9,8 @@ use std::sync::Arc;
 
 use novatab_source::Source;
 use novatab_tables::{Chunk, Finished, Plan, Sequencer, Surroundings, Tally};
-use rayon::ScopeFifo;
 
-use crate::jobs::{Jobs, Ledger, Ordered};
+use crate::jobs::{Jobs, Ledger, Ordered, Workers};
 use crate::session::Session;
 use crate::{Error, ErrorKind, Manifest, Result};
 
@@ -76,8 +75,9 @@ impl Run {
         let plan = Arc::new(self.session.plan());
         let ledger = Ledger::new(JOB_BYTES_PER_THREAD * self.session.threads());
         let tally = self.session.pool.in_place_scope_fifo(|scope| {
-            let jobs = Jobs { scope, ledger: ledger.clone() };
-            self.direct(&plan, scope, map, |part| fold(part, &jobs).and_then(|()| ledger.check()))
+            let workers = Workers(Some(scope).filter(|_| !self.stays_on_one_thread()));
+            let jobs = Jobs { workers, ledger: ledger.clone() };
+            self.direct(&plan, workers, map, |part| fold(part, &jobs).and_then(|()| ledger.check()))
         });
         // A file that shrank reads as zeros, which explains any other failure.
         self.source.verify().map_err(|error| Error::of_source(&error))?;
@@ -92,7 +92,7 @@ impl Run {
     fn direct<'s, P: Send + 's>(
         &'s self,
         plan: &Arc<Plan>,
-        scope: &ScopeFifo<'s>,
+        workers: Workers<'_, 's>,
         map: &'s (impl Fn(Finished) -> P + Sync),
         mut fold: impl FnMut(P) -> Result<()>,
     ) -> Result<Tally> {
@@ -103,13 +103,13 @@ impl Run {
         let mut total = Tally::default();
         let (mut released, mut folded) = (0, 0usize);
         loop {
-            let chunk = chunks.next(scope);
+            let chunk = chunks.next(workers);
             let is_at_the_end = chunk.is_none();
             if let Some(chunk) = chunk {
                 let (end, frames_end) = (chunk.range().end, chunks.frames_end);
                 sequencer.push(plan, data, chunk, |is_enough| {
                     let survey = Chunks::new(self, Arc::new(plan.survey()), end, frames_end);
-                    survey.look_ahead(scope, folded, is_enough)
+                    survey.look_ahead(workers, folded, is_enough)
                 })?;
             }
             while let Some(placed) = sequencer.pop() {
@@ -117,7 +117,7 @@ impl Run {
                     released..folded.saturating_sub(LOOK_BACK) / RELEASE_STEP * RELEASE_STEP;
                 released = behind.end;
                 let plan = plan.clone();
-                parts.spawn(scope, move || {
+                parts.spawn(workers, move || {
                     self.source.release(behind);
                     let mut finished = placed.finish(&plan, data);
                     (finished.range.end, std::mem::take(&mut finished.tally), map(finished))
@@ -136,6 +136,12 @@ impl Run {
                 return Ok(total);
             }
         }
+    }
+
+    /// Handing a small recording from thread to thread costs more than it gains while other
+    /// recordings keep the threads busy.
+    fn stays_on_one_thread(&self) -> bool {
+        self.session.has_many_recordings && self.bytes().len() <= 2 * CHUNK_SIZE
     }
 
     /// How many tasks of one step are in flight: enough that no thread waits for the director.
@@ -174,19 +180,20 @@ impl<'s> Chunks<'s> {
 
     fn next_range(&mut self) -> Option<Range<usize>> {
         let (start, length) = (self.started_until, self.run.bytes().len());
-        let usual = (length / 4).next_power_of_two().clamp(LEAST_CHUNK_SIZE, CHUNK_SIZE);
+        let parts = if self.run.stays_on_one_thread() { 1 } else { 4 };
+        let usual = (length / parts).next_power_of_two().clamp(LEAST_CHUNK_SIZE, CHUNK_SIZE);
         let size = self.run.session.options.chunk_size.unwrap_or(usual).clamp(1, EPOCH);
         self.started_until = (start + size).min((start / EPOCH + 1) * EPOCH).min(length);
         (start < length).then_some(start..self.started_until)
     }
 
-    fn next(&mut self, scope: &ScopeFifo<'s>) -> Option<Chunk> {
+    fn next(&mut self, workers: Workers<'_, 's>) -> Option<Chunk> {
         let data = self.run.bytes();
         while self.decoding.len() <= self.run.window()
             && let Some(range) = self.next_range()
         {
             let plan = self.plan.clone();
-            self.decoding.spawn(scope, move || Chunk::decode(&plan, data, range, 0));
+            self.decoding.spawn(workers, move || Chunk::decode(&plan, data, range, 0));
         }
         let mut chunk = self.decoding.next()?;
         if !chunk.follows(data, self.frames_end) {
@@ -199,14 +206,14 @@ impl<'s> Chunks<'s> {
     /// The first IMU type and generation that the chunks name, as far as `is_enough` needs them.
     fn look_ahead(
         mut self,
-        scope: &ScopeFifo<'s>,
+        workers: Workers<'_, 's>,
         progress: usize,
         is_enough: &dyn Fn(&Surroundings) -> bool,
     ) -> Result<Surroundings> {
         let run = self.run;
         let mut found = Surroundings::default();
         while !is_enough(&found)
-            && let Some(chunk) = self.next(scope)
+            && let Some(chunk) = self.next(workers)
         {
             found = found.or(chunk.first_clues());
             let range = chunk.range();

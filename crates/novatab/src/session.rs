@@ -26,6 +26,8 @@ pub struct Session {
     pub table_options: novatab_tables::Options,
     definitions: Vec<Value>,
     shared_plan: Option<Plan>,
+    /// Whether each thread has a recording of its own to work on.
+    pub(crate) has_many_recordings: bool,
     pub(crate) pool: Arc<ThreadPool>,
 }
 
@@ -49,6 +51,7 @@ impl Session {
             pool: Arc::new(thread_pool(options.threads)?),
             options: options.clone(),
             shared_plan: None,
+            has_many_recordings: false,
             catalog,
         })
     }

@@ -45,7 +45,8 @@ pub fn each_recording<T: Send>(
     let mut order: Vec<_> = inputs.iter().enumerate().collect();
     order.sort_by_key(|(_, input)| Reverse(input.bytes));
     let threads = session.threads();
-    let directors = if threads == 1 { 1 } else { (2 * threads).min(MAX_DIRECTORS) };
+    let directors = threads.min(MAX_DIRECTORS);
+    session.has_many_recordings = directors == threads && inputs.len() >= threads;
     let large = LARGE_PER_THREAD * threads.max(4) as u64;
     let (open, decoding) = (Gate::new(large, LARGE_OPEN), Gate::new(large, LARGE_DECODING));
     let (next, state) = (AtomicUsize::new(0), Arc::new(State::default()));

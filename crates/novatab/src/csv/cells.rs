@@ -1,5 +1,7 @@
 //! The text of CSV cells.
 
+use std::io;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::{
     Float32Type, Float64Type, Int32Type, Int64Type, TimestampMicrosecondType, UInt32Type,
@@ -14,8 +16,13 @@ use novatab_tables::time::{self, DAY, SECOND};
 /// so the processor predicts the branches that a line's mixed cells would make it miss.
 const BLOCK: usize = 32;
 
-/// The lines of `batch`, without a header.
-pub fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
+/// Appends the lines of `batch` to `text`, which `write_early` may empty now and then.
+pub fn put_lines(
+    batch: &RecordBatch,
+    verbatim: bool,
+    text: &mut Vec<u8>,
+    write_early: impl Fn(&mut Vec<u8>) -> io::Result<()>,
+) -> io::Result<()> {
     let quoter = Quoter { csv: csv_core::WriterBuilder::new().build(), verbatim };
     let mut columns = Vec::<Column<'_>>::new();
     for array in batch.columns() {
@@ -35,7 +42,6 @@ pub fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
     }
     let rows = batch.num_rows();
     let mut block: Vec<_> = (0..BLOCK.min(rows)).map(|_| Vec::with_capacity(512)).collect();
-    let mut text = Vec::new();
     for first_row in (0..rows).step_by(BLOCK) {
         let lines = &mut block[..BLOCK.min(rows - first_row)];
         columns.iter_mut().for_each(|column| column.write(first_row, lines, &quoter));
@@ -44,11 +50,9 @@ pub fn lines(batch: &RecordBatch, verbatim: bool) -> Vec<u8> {
             text.push(b'\n');
             line.clear();
         }
-        if first_row == 0 {
-            text.reserve((text.len() / BLOCK).min(1024) * rows * 9 / 8);
-        }
+        write_early(text)?;
     }
-    text
+    Ok(())
 }
 
 fn is_constant(array: &ArrayRef) -> bool {
@@ -149,7 +153,9 @@ impl<'a> Column<'a> {
                 {
                     *cell = buffer.format(value);
                 }
-                each_cell!(|row, line| line.extend_from_slice(cells[row - first_row].as_bytes()))
+                for (row, (cell, line)) in (first_row..).zip(cells.iter().zip(lines)) {
+                    put_number(if is_valid(row) { cell.as_bytes() } else { b"" }, line);
+                }
             }};
         }
         match &mut self.cells {
@@ -190,6 +196,28 @@ impl<'a> Column<'a> {
             }
         }
     }
+}
+
+/// Appends a number's few bytes and a comma, by copies of a fixed size, which need no call.
+#[inline(always)]
+fn put_number(cell: &[u8], line: &mut Vec<u8>) {
+    /// The longest float takes 24 bytes.
+    const ROOM: usize = 32;
+    #[inline(always)]
+    fn copy_ends<const N: usize>(cell: &[u8], room: &mut [u8]) {
+        room[..N].copy_from_slice(&cell[..N]);
+        room[cell.len() - N..][..N].copy_from_slice(&cell[cell.len() - N..][..N]);
+    }
+    let start = line.len();
+    line.extend_from_slice(&[b','; ROOM]);
+    let room = &mut line[start..][..ROOM];
+    match cell.len() {
+        16..ROOM => copy_ends::<16>(cell, room),
+        8..16 => copy_ends::<8>(cell, room),
+        4..8 => copy_ends::<4>(cell, room),
+        _ => room.iter_mut().zip(cell).for_each(|(place, byte)| *place = *byte),
+    }
+    line.truncate(start + cell.len() + 1);
 }
 
 #[inline]

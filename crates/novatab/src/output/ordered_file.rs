@@ -10,6 +10,9 @@ use super::folder::final_path;
 use crate::jobs::{Claim, lock};
 use crate::{Error, Result};
 
+/// Less than this is not worth a call of the kernel.
+const LEAST_WRITE: usize = 256 << 10;
+
 /// A piece of a file.
 pub(crate) trait Part: Send {
     /// What the parts of one file share.
@@ -42,14 +45,14 @@ impl<P: Part> OrderedFile<P> {
         Self { path, queue: Mutex::new(queue) }
     }
 
-    /// Appends the first `bytes` of part `number` if all earlier parts are written, and says
-    /// whether it did. Bytes are much cheaper to write while they are still in the cache.
-    pub(crate) fn append_if_due(&self, number: usize, bytes: &[u8]) -> io::Result<bool> {
-        let is_due = lock(&self.queue).next == number;
-        if is_due {
+    /// Moves the `bytes` that part `number` has so far to the file, if there are enough and all
+    /// earlier parts are written. Bytes are much cheaper to write while they are in the cache.
+    pub(crate) fn append_if_due(&self, number: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
+        if bytes.len() >= LEAST_WRITE && lock(&self.queue).next == number {
             self.open()?.write_all(bytes)?;
+            bytes.clear();
         }
-        Ok(is_due)
+        Ok(())
     }
 
     /// Opening it for each part keeps a run with hundreds of tables within the file limit.

@@ -63,7 +63,9 @@ impl Character {
         let equal_pairs = counts.iter().map(|count| count * count).sum::<u32>() as usize - SAMPLES;
         // Both in parts of `SAMPLES`. Of perfect noise, one pair in 256 is equal.
         let equal_by_chance = equal_pairs / SAMPLES;
-        if equal_pairs * 180 < SAMPLES * SAMPLES {
+        // A short section has to save more to pay for its code tables.
+        let one_in = if section.len() < LEAST_OWN_FRAME { 100 } else { 180 };
+        if equal_pairs * one_in < SAMPLES * SAMPLES {
             Self::Noise
         } else if may_have_cycles
             || equal_neighbours > (equal_by_chance + SAMPLES / 12).min(SAMPLES * 3 / 4)
@@ -111,18 +113,29 @@ impl Compressor {
     /// Frames that follow each other decompress to one page, so each plane is stored in its own way.
     fn add_frames(&mut self, page: PageBytes<'_>, out: &mut Vec<u8>) -> io::Result<()> {
         self.add_frame(page.head, Character::of(page.head, true), out)?;
-        let planes = page.planes.chunks(page.plane_length);
-        let characters: Vec<_> = planes.map(|plane| Character::of(plane, page.is_clock)).collect();
+        let mut characters = vec![Character::Noise; page.planes.len() / page.plane_length];
+        let mut is_below_noise = false;
+        for (character, plane) in
+            characters.iter_mut().zip(page.planes.chunks(page.plane_length)).rev()
+        {
+            // Below noise there is seldom anything but more of it, or zeros, and a short plane
+            // is not worth the look.
+            if !is_below_noise || page.plane_length >= LEAST_OWN_FRAME || plane[0] == 0 {
+                *character = Character::of(plane, page.is_clock);
+            }
+            is_below_noise |= *character == Character::Noise && !page.is_clock;
+        }
+        let is_coded =
+            |character: &Character| matches!(character, Character::Skewed | Character::Repeating);
         let share_a_frame = |one: &Character, next: &Character| {
-            one == next
-                && (*one == Character::Noise
-                    || (*one != Character::OneByte && page.plane_length < LEAST_OWN_FRAME))
+            (*one == Character::Noise && one == next)
+                || (is_coded(one) && is_coded(next) && page.plane_length < LEAST_OWN_FRAME)
         };
         let mut rest = page.planes;
         for run in characters.chunk_by(share_a_frame) {
             let section;
             (section, rest) = rest.split_at(run.len() * page.plane_length);
-            self.add_frame(section, run[0], out)?;
+            self.add_frame(section, run[run.len() - 1], out)?;
         }
         Ok(())
     }

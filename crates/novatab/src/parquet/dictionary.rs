@@ -74,7 +74,7 @@ impl Dictionary {
 
     /// Estimates from a sample whether at most `limit` values differ, so that noise costs little.
     fn may_fit<W: Word>(&mut self, parts: &[&[W]], count: usize, limit: usize) -> bool {
-        let step = (count / SAMPLE.min(count / 8).max(32)) | 1;
+        let step = (count / SAMPLE.min(count / 16).max(32)) | 1;
         let (mut part, mut part_start) = (0, 0);
         let mut value_at = |index: usize| {
             while index >= part_start + parts[part].len() {

@@ -22,8 +22,6 @@ use crate::output::Part;
 /// How every footer's `created_by` starts.
 pub(crate) const CREATOR: &str = "novatab version ";
 const MAGIC: &[u8] = b"PAR1";
-/// Less than this is not worth a call of the kernel.
-const LEAST_WRITE: usize = 256 << 10;
 
 /// Where in its file a row group lies.
 #[derive(Clone, Copy, Default)]
@@ -55,23 +53,17 @@ impl RowGroup {
         batches: Vec<RecordBatch>,
         settings: Settings,
         Position { is_first, is_last }: Position,
-        write_early: impl Fn(&[u8]) -> io::Result<bool>,
+        write_early: impl Fn(&mut Vec<u8>) -> io::Result<()>,
     ) -> Self {
         let rows: usize = batches.iter().map(RecordBatch::num_rows).sum();
-        let usual_length = rows * table.columns.len() * 4;
-        let mut bytes = Vec::with_capacity(usual_length.min(4 * LEAST_WRITE));
+        let mut bytes = Vec::with_capacity((rows * table.columns.len() * 4).min(1 << 20));
         bytes.extend(MAGIC.iter().filter(|_| is_first));
         let columns = with_encoder(|encoder| {
             let mut columns = Vec::new();
             for (index, field) in table.schema.fields().iter().enumerate().filter(|_| rows > 0) {
                 let arrays: Vec<_> = batches.iter().map(|batch| batch.column(index)).collect();
                 columns.push(encoder.encode(field, &arrays, settings, &mut bytes)?);
-                if bytes.len() >= LEAST_WRITE {
-                    match write_early(&bytes)? {
-                        true => bytes.clear(),
-                        false => bytes.reserve(usual_length.saturating_sub(bytes.len())),
-                    }
-                }
+                write_early(&mut bytes)?;
             }
             Ok(columns)
         });
