@@ -50,7 +50,7 @@ SLOW_PATTERNS = {
     "`#` with no line end": b"#",
     "`<` with no line end": b"<",
     "zeros": b"\0",
-    "false text frames on one line": b"#AB,*1",
+    "false text frames on one line": b"#AB,*123",
     "false RTCM syncs": b"\xd3\x03\xff",
 }
 

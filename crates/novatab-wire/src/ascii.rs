@@ -185,7 +185,9 @@ impl AsciiFinder {
             // Testing random hex digits one by one mispredicts, so all eight are tried first.
             let of_length = |digits: usize| Some((digits, parse_hex(after.get(..digits)?)?));
             let unpadded = || after.iter().take(8).take_while(|b| b.is_ascii_hexdigit()).count();
-            if let Some((digits, crc)) = of_length(8).or_else(|| of_length(unpadded())) {
+            // Two digits are the checksum of a sentence that is passed through.
+            let short = || of_length(unpadded()).filter(|&(digits, _)| digits > 2);
+            if let Some((digits, crc)) = of_length(8).or_else(short) {
                 self.ends.push_back(End { star, after: star + 1 + digits, crc });
             }
         }

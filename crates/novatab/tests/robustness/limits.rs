@@ -27,14 +27,14 @@ fn offsets_past_4_gib() {
 
 #[test]
 fn floods_of_false_starts_hide_no_frame() {
-    let long_header = b"#BESTPOSA,COM1,0,50.0,FINE,2314,1.000,0,0,0;\"*1*2*3";
+    let long_header = b"#BESTPOSA,COM1,0,50.0,FINE,2314,1.000,0,0,0;\"*123*234*345";
     let patterns: [&[u8]; 11] = [
         b"\xAA\x44\x12\x1C\x2B\0\0\x20\xFF\xFF",
         b"\xAA\x44\x13",
         b"#",
         b"<",
         b"\0",
-        b"#AB,*1",
+        b"#AB,*123",
         long_header,
         b"<AB \"",
         b"<I\n",
@@ -48,6 +48,14 @@ fn floods_of_false_starts_hide_no_frame() {
         assert_eq!(rows(&recording), rows(&read(&frames.repeat(2))), "{}", pattern.escape_ascii());
         assert!(recording.manifest.warnings.len() < 6);
     }
+}
+
+#[test]
+fn a_log_may_pass_through_any_number_of_sentences() {
+    let passed = "$GPHDT,75.5664,T*36\\x0d\\x0a".repeat(40);
+    let manifest = read(&frame::ascii("PASSCOM9", &at(0), format!("840,{passed}"))).manifest;
+    assert_eq!(manifest.tables.keys().collect::<Vec<_>>(), ["undecoded"]);
+    assert_eq!(manifest.tables["undecoded"].rows, 1);
 }
 
 #[test]
