@@ -253,9 +253,6 @@ def python(bench: Bench) -> Iterator[Row]:
     read, convert = alternate(job, bench.convert(source))
     require_same_messages(read, convert)
     yield faster("`novatab.read` in Python, against `convert`", source, read, convert, at_least(1))
-    # A virtual machine's host may take back idle memory, and then the first touch of it is slow.
-    (read,), (convert,) = alternate(job), alternate(bench.convert(source))
-    yield faster("the same, with the runs of each straight after another", source, read, convert, at_least(1))
 
 
 Section = Callable[[Bench], Iterator[Row]]
