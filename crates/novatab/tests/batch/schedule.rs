@@ -12,7 +12,8 @@ use novatab::{Error, ErrorKind};
 use crate::support::{Fleet, attitudes};
 
 fn fleet_of(drives: u32) -> Fleet {
-    let fleet = Fleet::new();
+    let mut fleet = Fleet::new();
+    fleet.options.threads = Some(4);
     (1..=drives).for_each(|drive| fleet.write(&format!("in/{drive:02}.gps"), attitudes(drive)));
     fleet
 }
