@@ -89,7 +89,14 @@ impl Catalog {
     /// The message with this binary ID.
     #[inline]
     pub fn index_of_id(&self, id: u16) -> Option<usize> {
-        (self.by_id[usize::from(id)] as usize).checked_sub(1)
+        self.indices_by_id()(id)
+    }
+
+    /// The same for a loop, which then has the table at hand.
+    #[inline]
+    pub fn indices_by_id(&self) -> impl Fn(u16) -> Option<usize> + Copy {
+        let by_id = &self.by_id[..1 << u16::BITS];
+        move |id| (by_id[usize::from(id)] as usize).checked_sub(1)
     }
 
     /// The message with exactly this name or alias.

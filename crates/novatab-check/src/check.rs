@@ -17,7 +17,6 @@ mod rules;
 mod settings;
 mod summary;
 mod text;
-mod vectors;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 /// Larger chunks spread the cost of a batch over more rows; smaller ones take less memory.
 pub(crate) const CHUNK_SIZE: usize = 2 << 20;
-/// This much of packed observations gives about as many bytes of rows as a usual chunk does.
+/// This much of observations gives about as many bytes of rows as a usual chunk does.
 const DENSE_CHUNK_SIZE: usize = CHUNK_SIZE / 4;
 /// Small recordings are cut finer, to keep several threads busy.
 const LEAST_CHUNK_SIZE: usize = 128 << 10;

@@ -111,7 +111,7 @@ impl Session {
         let mut session = Self { shared_plan: None, added: BTreeSet::new(), ..self.clone() };
         let tables = &mut session.table_options;
         (tables.selection, tables.time_range, tables.columns) = Default::default();
-        tables.chosen_columns = None;
+        (tables.chosen_columns, tables.checks_imu) = (None, true);
         (tables.recording, tables.list_frames, tables.expand_flags) = Default::default();
         session.prefer_built_in();
         session

@@ -51,7 +51,9 @@ impl FrozenPart {
         Some(Self(std::array::from_fn(|watch| {
             let is_watched = |sensor: usize| watch == ALL || watch == sensor;
             let watched = if watch == ALL { &columns[..] } else { &columns[watch..=watch] };
-            let are_same = |a: usize, b: usize| watched.iter().all(|it| it[a] == it[b]);
+            let (first, others) = (watched[0], &watched[1..]);
+            let are_same =
+                |a: usize, b: usize| first[a] == first[b] && others.iter().all(|it| it[a] == it[b]);
             let run = |run: Range<usize>| Run {
                 counts: std::array::from_fn(|at| {
                     if is_watched(at) { columns[at][run.start] } else { 0 }
@@ -76,9 +78,13 @@ fn runs(count: usize, least: usize, are_same: impl Fn(usize, usize) -> bool) -> 
     let mut runs = vec![around(0)];
     let (mut row, step) = (runs[0].end, least / 2);
     while row + step < count {
-        let run = are_same(row, row + step).then(|| around(row));
-        row = run.as_ref().map_or(row + step, |run| run.end);
-        runs.extend(run.filter(|run| run.len() >= least));
+        if !are_same(row, row + step) {
+            row += step;
+            continue;
+        }
+        let run = around(row);
+        row = run.end;
+        runs.extend((run.len() >= least).then_some(run));
     }
     if runs.last().is_some_and(|last| last.end < count) {
         runs.push(around(count - 1));

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float32Type, Float64Type};
 use arrow_array::{Array, ArrayRef, ArrowPrimitiveType};
+use novatab_simd::with_wide_vectors;
 
 use crate::clock::Events;
 use crate::columns::{Rows, is_of_a_solution};
@@ -23,10 +24,15 @@ impl NotNumbers {
         for (name, column) in columns.filter(|(name, _)| is_of_a_solution(name)) {
             // Adding 1 to an exponent of all ones, and no other, carries into the sign. That has
             // no branch, so the compiler uses vector instructions.
-            let doubles = values::<Float64Type>(column).iter();
-            let singles = values::<Float32Type>(column).iter();
-            let wide = doubles.fold(0, |all, it| all | (it.abs().to_bits() + (1 << 52)));
-            let narrow = singles.fold(0, |all, it| all | (it.abs().to_bits() + (1 << 23)));
+            let (doubles, singles) = (values::<Float64Type>(column), values::<Float32Type>(column));
+            let (mut wide, mut narrow) = (0, 0);
+            with_wide_vectors(
+                #[inline(always)]
+                || {
+                    doubles.iter().for_each(|it| wide |= it.abs().to_bits() + (1 << 52));
+                    singles.iter().for_each(|it| narrow |= it.abs().to_bits() + (1 << 23));
+                },
+            );
             if wide >> 63 == 0 && narrow >> 31 == 0 {
                 continue;
             }

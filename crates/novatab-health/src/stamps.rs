@@ -4,6 +4,8 @@
 //! only a few of each chunk. What is kept at the ends covers all that it looks at around any other
 //! row, which makes its result the same wherever the chunks are cut.
 
+use novatab_simd::leading_pairs;
+
 use crate::clock::NO_TIME;
 
 /// The local median is that of a step and this many on each side.
@@ -64,6 +66,6 @@ fn steady_rows(times: &[i64]) -> usize {
         return 1;
     }
     let (least, width) = (step - step / 22, 2 * (step / 22) as u64);
-    let is_steady = |pair: &&[i64]| (pair[1] - pair[0] - least) as u64 <= width;
-    1 + times.windows(2).take_while(is_steady).count()
+    let is_steady = |before: &i64, after: &i64| (after - before - least) as u64 <= width;
+    1 + leading_pairs(times, is_steady)
 }

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use novatab_simd::leading_pairs;
+
 use crate::clock::{NO_TIME, SECOND};
 
 /// How many rows in a row can be stamped too late and still be told from a step back after them.
@@ -55,7 +57,7 @@ impl Timeline {
             } else {
                 0
             };
-            let rising = times.windows(2).take(most).take_while(|pair| pair[0] < pair[1]).count();
+            let rising = leading_pairs(&times[..times.len().min(most + 1)], |a, b| a < b);
             if rising > 0 {
                 self.rivals.clear();
                 self.held.extend(
@@ -126,8 +128,7 @@ impl Timeline {
         let mut rest = &self.held[..=count];
         while let [first, second, ..] = rest {
             let (length, unit) = rounded(second.0 - first.0, 3);
-            let is_alike = |pair: &&[Row]| (pair[1].0 - pair[0].0 - length).abs() <= unit / 2;
-            let alike = rest.windows(2).take_while(is_alike).count().max(1);
+            let alike = leading_pairs(rest, |a, b| (b.0 - a.0 - length).abs() <= unit / 2).max(1);
             let (steps, sum) = self.steps.entry(length).or_default();
             (*steps, *sum) = (*steps + alike as u64, *sum + (rest[alike].0 - first.0));
             rest = &rest[alike..];

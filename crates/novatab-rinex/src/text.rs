@@ -105,8 +105,7 @@ static GROUPS: [[[u8; 4]; 1000]; 3] = {
 #[inline]
 pub(crate) fn put_fixed(value: f64, field: &mut [u8]) {
     // Packed values are multiples of 1/128 and so often tie, which other programs round to even.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
-    let thousandths = (value.abs() * 1000.0 + ROUNDER).to_bits() - ROUNDER.to_bits();
+    let (thousandths, _) = novatab_simd::nearest_whole(value.abs() * 1000.0);
     let (field, mut whole) = (&mut field[..14], thousandths / 1000);
     field[10..].copy_from_slice(&GROUPS[0][(thousandths % 1000) as usize]);
     for start in [6, 3, 0] {

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock};
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float32Type, Float64Type, Int32Type};
@@ -49,33 +49,53 @@ fn zeros(bytes: usize) -> Buffer {
 
 /// Whether all `values` have the same bits.
 pub(crate) fn is_constant<T: ArrowNativeType>(values: &[T]) -> bool {
-    values.is_empty() || values[1..].to_byte_slice() == values[..values.len() - 1].to_byte_slice()
+    novatab_simd::is_one_value(values.to_byte_slice(), size_of::<T>())
 }
 
-/// `values` as a buffer. Many columns hold one value for hours, and those share their memory.
-pub(crate) fn buffer_of<T: ArrowNativeType + Into<u64>>(values: Vec<T>) -> Buffer {
-    const LEAST_SHARED_ROWS: usize = 256;
+/// A shorter column is not worth sharing.
+const LEAST_SHARED_ROWS: usize = 256;
+
+/// An array of a numeric type from the bits of its values.
+pub(crate) fn numbers_of<T: ArrowNativeType + Into<u64>>(
+    column_type: ColumnType,
+    values: Vec<T>,
+    nulls: Option<NullBuffer>,
+) -> ArrayRef {
+    let rows = values.len();
+    if rows >= LEAST_SHARED_ROWS && nulls.is_none() && is_constant(&values) {
+        return one_number(column_type, values[0].into(), rows);
+    }
+    numbers(column_type, Buffer::from_vec(values), rows, nulls)
+}
+
+/// The same `bits` in every row. Many columns hold one value for hours, and those share their memory.
+pub(crate) fn one_number(column_type: ColumnType, bits: u64, rows: usize) -> ArrayRef {
     const MOST_SHARED_VALUES: usize = 128;
     thread_local!(static SHARED: RefCell<HashMap<(u64, usize), Buffer>> = RefCell::default());
 
-    let width = size_of::<T>();
-    if values.len() < LEAST_SHARED_ROWS || !is_constant(&values) {
-        return Buffer::from_vec(values);
+    let width = data_type(column_type).primitive_width().unwrap_or(4);
+    let filled = |rows: usize| match width {
+        4 => Buffer::from_vec(vec![bits as u32; rows]),
+        _ => Buffer::from_vec(vec![bits; rows]),
+    };
+    if rows < LEAST_SHARED_ROWS {
+        return numbers(column_type, filled(rows), rows, None);
     }
-    SHARED.with_borrow_mut(|shared| {
-        let key = (values[0].into(), width);
+    let values = SHARED.with_borrow_mut(|shared| {
         if shared.len() == MOST_SHARED_VALUES {
             shared.clear();
         }
-        if shared.get(&key).is_none_or(|buffer| buffer.len() < values.len() * width) {
-            shared.insert(key, Buffer::from_vec(values));
+        let known = shared.entry((bits, width)).or_default();
+        if known.len() < rows * width {
+            *known = filled(rows + rows / 16);
         }
-        shared[&key].clone()
-    })
+        known.clone()
+    });
+    numbers(column_type, values, rows, None)
 }
 
 /// An array of a numeric type from the bytes of its values.
-pub(crate) fn numbers(
+fn numbers(
     column_type: ColumnType,
     values: Buffer,
     rows: usize,
@@ -99,13 +119,16 @@ pub(crate) fn numbers(
     }
 }
 
+fn no_values(rows: usize) -> NullBuffer {
+    NullBuffer::new(BooleanBuffer::new(zeros(rows.div_ceil(8)), 0, rows))
+}
+
 pub(crate) fn all_null(column_type: ColumnType, rows: usize) -> ArrayRef {
-    let nulls = || Some(NullBuffer::new(BooleanBuffer::new(zeros(rows.div_ceil(8)), 0, rows)));
     match column_type {
         ColumnType::Boolean => Arc::new(BooleanArray::new_null(rows)),
         ColumnType::String | ColumnType::Binary => new_null_array(&data_type(column_type), rows),
-        ColumnType::Label => labels(ScalarBuffer::new(zeros(rows * 4), 0, rows), nulls(), &[""; 0]),
-        _ => numbers(column_type, zeros(rows * 8), rows, nulls()),
+        ColumnType::Label => one_label_or_none(None, rows),
+        _ => numbers(column_type, zeros(rows * 8), rows, Some(no_values(rows))),
     }
 }
 
@@ -120,16 +143,30 @@ pub(crate) fn labels(
 }
 
 /// A label column with `text` in every row.
-pub(crate) fn one_label(text: &str, rows: usize) -> ArrayRef {
-    let of_zeros = |rows| labels(ScalarBuffer::new(zeros(rows * 4), 0, rows), None, &[text]);
-    // Arrow tests each key of a new column, but none of a slice.
-    const SHARED_ROWS: usize = 1 << 16;
-    static SHARED: OnceLock<ArrayRef> = OnceLock::new();
-    if rows > SHARED_ROWS {
-        return of_zeros(rows);
-    }
-    let keys = SHARED.get_or_init(|| of_zeros(SHARED_ROWS)).as_dictionary::<Int32Type>();
-    Arc::new(keys.slice(0, rows).with_values(Arc::new(StringArray::from_iter_values([text]))))
+pub fn one_label(text: &str, rows: usize) -> ArrayRef {
+    one_label_or_none(Some(text), rows)
+}
+
+/// Arrow tests each key of a new column, but none of a slice, so the last few are kept.
+fn one_label_or_none(text: Option<&str>, rows: usize) -> ArrayRef {
+    const MOST_KEPT: usize = 32;
+    thread_local!(static KEPT: RefCell<Vec<(Option<String>, ArrayRef)>> = RefCell::default());
+
+    KEPT.with_borrow_mut(|kept| {
+        let found =
+            kept.iter().position(|(known, long)| known.as_deref() == text && long.len() >= rows);
+        let index = found.unwrap_or_else(|| {
+            let rows = rows.next_power_of_two();
+            let (keys, nulls) = (
+                ScalarBuffer::new(zeros(rows * 4), 0, rows),
+                text.is_none().then(|| no_values(rows)),
+            );
+            kept.truncate(MOST_KEPT - 1);
+            kept.insert(0, (text.map(str::to_owned), labels(keys, nulls, text.as_slice())));
+            0
+        });
+        kept[index].1.slice(0, rows)
+    })
 }
 
 /// The validity of `rows` rows of which the ordered `null_ranges` are null.

@@ -1,12 +1,15 @@
 //! A column being filled.
 
 use std::collections::HashMap;
+use std::iter::repeat_n;
+use std::mem::take;
 use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BinaryArray, BooleanArray, StringArray};
 use arrow_buffer::{BooleanBuffer, Buffer, OffsetBuffer, ScalarBuffer};
 use novatab_catalog::{ColumnType, Enumeration};
+use novatab_simd::extend;
 use novatab_wire::Fields;
 
 use crate::arrays;
@@ -23,6 +26,8 @@ pub(crate) struct ColumnBuilder {
     is_wide: bool,
     /// The rows to make room for when the first value comes.
     expected_rows: usize,
+    /// Many columns hold one value for hours. Until another comes, its bits are only counted.
+    unwritten: (u64, usize),
     /// The bits of 4-byte numbers, booleans, the keys of labels, or where each string ends.
     narrow: Vec<u32>,
     /// The bits of 8-byte numbers.
@@ -35,6 +40,7 @@ pub(crate) struct ColumnBuilder {
 #[derive(Default)]
 struct Labels {
     texts: Vec<String>,
+    /// Filled once there are too many to compare.
     keys: HashMap<String, u32>,
     /// Most label columns seldom change, so the last field of text is remembered with its key.
     last_written: Option<(Vec<u8>, u32)>,
@@ -48,6 +54,7 @@ impl ColumnBuilder {
             is_wanted,
             is_wide: matches!(column_type, Int64 | UInt64 | Float64 | Timestamp),
             expected_rows: 0,
+            unwritten: (0, 0),
             narrow: Vec::new(),
             wide: Vec::new(),
             bytes: Vec::new(),
@@ -71,10 +78,10 @@ impl ColumnBuilder {
         }
     }
 
-    /// Whether a float64 column has 0 in `row`, or nothing.
-    #[inline]
-    pub(crate) fn is_zero(&self, row: usize) -> bool {
-        self.wide.get(row).is_none_or(|&bits| f64::from_bits(bits) == 0.0)
+    /// Whether a float64 column has a value other than 0 in all its `rows`.
+    pub(crate) fn has_no_zero(&self, rows: usize) -> bool {
+        let zeros = self.wide.iter().filter(|&&bits| f64::from_bits(bits) == 0.0);
+        self.wide.len() == rows && zeros.count() == 0
     }
 
     #[inline]
@@ -96,13 +103,16 @@ impl ColumnBuilder {
     /// Makes room, and makes the rows that were passed over null.
     #[cold]
     fn prepare_for(&mut self, row: usize) {
-        let (filled, room) = (self.len(), std::mem::take(&mut self.expected_rows));
+        let ((bits, counted), room) = (take(&mut self.unwritten), take(&mut self.expected_rows));
+        let filled = self.len() + counted;
         self.nulls.extend((filled < row).then_some(filled..row));
         if self.is_wide {
             self.wide.reserve(room);
+            self.wide.extend(repeat_n(bits, counted));
             self.wide.resize(row, 0);
         } else {
             self.narrow.reserve(room);
+            self.narrow.extend(repeat_n(bits as u32, counted));
             self.narrow.resize(row, self.bytes.len() as u32);
         }
     }
@@ -112,9 +122,38 @@ impl ColumnBuilder {
     pub(crate) fn put_integers(&mut self, row: usize, values: impl Iterator<Item = i64>) {
         self.seek(row);
         if self.is_wide {
-            self.wide.extend(values.map(|value| value as u64));
+            extend(&mut self.wide, values.map(|value| value as u64));
         } else {
-            self.narrow.extend(values.map(|value| value as u32));
+            extend(&mut self.narrow, values.map(|value| value as u32));
+        }
+    }
+
+    /// The same for a block of frames, which often all hold one value.
+    #[inline]
+    pub(crate) fn gather_integers(
+        &mut self,
+        row: usize,
+        values: impl ExactSizeIterator<Item = i64> + Clone,
+    ) {
+        match self.one_value(row, values.clone()) {
+            Some(value) => self.repeat(row..row + values.len(), value as u64),
+            None => self.put_integers(row, values),
+        }
+    }
+
+    /// The one value of all `values`, if the rows before `row` are still only counted.
+    #[inline]
+    fn one_value(&self, row: usize, mut values: impl Iterator<Item = i64>) -> Option<i64> {
+        let first = values.next().filter(|_| self.unwritten.1 == row)?;
+        (values.fold(0, |differences, value| differences | (value ^ first)) == 0).then_some(first)
+    }
+
+    /// Puts the same `bits` in some rows.
+    pub(crate) fn repeat(&mut self, rows: Range<usize>, bits: u64) {
+        if self.len() == 0 && (rows.start == 0 || self.unwritten == (bits, rows.start)) {
+            self.unwritten = (bits, rows.end);
+        } else {
+            self.put_integers(rows.start, repeat_n(bits as i64, rows.len()));
         }
     }
 
@@ -128,7 +167,7 @@ impl ColumnBuilder {
     #[inline]
     pub(crate) fn put_doubles(&mut self, row: usize, values: impl Iterator<Item = f64>) {
         self.seek(row);
-        self.wide.extend(values.map(f64::to_bits));
+        extend(&mut self.wide, values.map(f64::to_bits));
     }
 
     #[inline(always)]
@@ -144,13 +183,17 @@ impl ColumnBuilder {
             self.put_doubles(row, values.map(f64::from));
         } else {
             self.seek(row);
-            self.narrow.extend(values.map(f32::to_bits));
+            extend(&mut self.narrow, values.map(f32::to_bits));
         }
     }
 
     #[inline]
     pub(crate) fn put_float(&mut self, row: usize, value: f32) {
-        self.put_floats(row, std::iter::once(value));
+        if self.is_wide {
+            self.put_double(row, value.into());
+        } else {
+            self.put_integer(row, value.to_bits().into());
+        }
     }
 
     pub(crate) fn put_bytes(&mut self, row: usize, bytes: &[u8]) {
@@ -173,10 +216,17 @@ impl ColumnBuilder {
         let Labels { texts, keys, .. } = &mut self.labels;
         let known = match texts.len() {
             ..=8 => texts.iter().position(|text| text == label).map(|key| key as u32),
-            _ => keys.get(label).copied(),
+            _ => {
+                keys.extend(
+                    texts[keys.len()..]
+                        .iter()
+                        .zip(keys.len() as u32..)
+                        .map(|(it, key)| (it.clone(), key)),
+                );
+                keys.get(label).copied()
+            }
         };
         i64::from(known.unwrap_or_else(|| {
-            keys.insert(label.to_owned(), texts.len() as u32);
             texts.push(label.to_owned());
             texts.len() as u32 - 1
         }))
@@ -191,7 +241,7 @@ impl ColumnBuilder {
     /// Puts the same label in a range of rows.
     pub(crate) fn repeat_label(&mut self, rows: Range<usize>, label: &str) {
         let key = self.key(label);
-        self.put_integers(rows.start, std::iter::repeat_n(key, rows.len()));
+        self.repeat(rows, key as u64);
     }
 
     /// Puts the labels of enum values, from `row` on.
@@ -199,11 +249,14 @@ impl ColumnBuilder {
     pub(crate) fn put_enums(
         &mut self,
         row: usize,
-        values: impl Iterator<Item = u32>,
+        values: impl ExactSizeIterator<Item = u32> + Clone,
         labels: &Enumeration,
     ) {
+        if let Some(value) = self.one_value(row, values.clone().map(i64::from)) {
+            return self.repeat_label(row..row + values.len(), &labels.label(value as u32));
+        }
         self.seek(row);
-        let mut keys = std::mem::take(&mut self.narrow);
+        let mut keys = take(&mut self.narrow);
         let mut last = None;
         keys.extend(values.map(|value| match last {
             Some((last_value, key)) if last_value == value => key,
@@ -255,12 +308,17 @@ impl ColumnBuilder {
 
     /// The value in `row` of an int32 column; 0 for a null.
     pub(crate) fn integer_at(&self, row: usize) -> i32 {
-        self.narrow.get(row).map_or(0, |&bits| bits as i32)
+        self.narrow.get(row).map_or(self.counted_at(row) as i32, |&bits| bits as i32)
     }
 
     /// The value in `row` of a float64 column; 0 for a null.
+    #[inline]
     pub(crate) fn double_at(&self, row: usize) -> f64 {
-        self.wide.get(row).map_or(0.0, |&bits| f64::from_bits(bits))
+        f64::from_bits(self.wide.get(row).map_or_else(|| self.counted_at(row), |&bits| bits))
+    }
+
+    fn counted_at(&self, row: usize) -> u64 {
+        if row < self.unwritten.1 { self.unwritten.0 } else { 0 }
     }
 
     /// The value that was put in `row` of a binary column.
@@ -271,13 +329,14 @@ impl ColumnBuilder {
 
     /// Makes the last row null, and says whether it had a value.
     pub(crate) fn unput(&mut self, row: usize) -> bool {
-        let had_value = self.len() > row;
+        let had_value = self.len() + self.unwritten.1 > row;
         self.truncate(row);
         had_value
     }
 
     /// Forgets the rows from `rows` on.
     pub(crate) fn truncate(&mut self, rows: usize) {
+        self.unwritten.1 = self.unwritten.1.min(rows);
         self.narrow.truncate(rows);
         self.wide.truncate(rows);
         if !self.bytes.is_empty() {
@@ -292,8 +351,14 @@ impl ColumnBuilder {
     }
 
     pub(crate) fn finish(mut self, rows: usize) -> ArrayRef {
-        if self.len() == 0 {
-            return arrays::all_null(self.column_type, rows);
+        match (self.unwritten, self.column_type) {
+            ((_, 0), _) if self.len() == 0 => return arrays::all_null(self.column_type, rows),
+            ((_, counted), column_type)
+                if counted != rows || column_type == ColumnType::Boolean => {}
+            ((key, _), ColumnType::Label) => {
+                return arrays::one_label(&self.labels.texts[key as usize], rows);
+            }
+            ((bits, _), column_type) => return arrays::one_number(column_type, bits, rows),
         }
         self.seek(rows);
         let nulls = arrays::nulls_in(self.nulls, rows);
@@ -320,10 +385,8 @@ impl ColumnBuilder {
             ColumnType::Binary => {
                 Arc::new(BinaryArray::new(offsets(&self.narrow), self.bytes.into(), nulls))
             }
-            wide if self.is_wide => {
-                arrays::numbers(wide, arrays::buffer_of(self.wide), rows, nulls)
-            }
-            narrow => arrays::numbers(narrow, arrays::buffer_of(self.narrow), rows, nulls),
+            wide if self.is_wide => arrays::numbers_of(wide, self.wide, nulls),
+            narrow => arrays::numbers_of(narrow, self.narrow, nulls),
         }
     }
 }

@@ -35,6 +35,7 @@ mod text;
 pub mod time;
 mod unpack;
 
+pub use arrays::one_label;
 pub use column_choice::{ColumnChoice, ColumnPattern};
 pub use decode::{Chunk, Surroundings};
 pub use derive::{Batch, ENCRYPTED_FLAG, Finished, SHORT_STEP};

@@ -41,6 +41,8 @@ pub struct Options {
     pub columns: Option<ColumnFilter>,
     /// The columns that the user has named. They have no effect beside `columns`.
     pub chosen_columns: Option<Arc<ColumnChoice>>,
+    /// Whether the IMU is worked out and tested although none of `columns` depends on it.
+    pub checks_imu: bool,
     /// Whether [`Finished::frames`](crate::Finished::frames) is filled.
     pub list_frames: bool,
 }
@@ -60,6 +62,7 @@ impl Default for Options {
             recording: None,
             columns: None,
             chosen_columns: None,
+            checks_imu: true,
             list_frames: false,
         }
     }

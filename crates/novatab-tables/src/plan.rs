@@ -1,6 +1,6 @@
 //! What a run makes of each message, worked out once, when the message first appears.
 
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use novatab_catalog::{
@@ -60,6 +60,13 @@ pub(crate) struct TablePlan {
     pub(crate) usual_rows: AtomicUsize,
 }
 
+impl TablePlan {
+    /// How many rows to make room for.
+    pub(crate) fn expected_rows(&self) -> usize {
+        self.usual_rows.load(Ordering::Relaxed) * 17 / 16
+    }
+}
+
 impl MessagePlan {
     fn new(message: &Message, catalog: &Catalog, options: &Options) -> Self {
         let has_own_time = message.body.tables[0].position("gps_week").is_some();
@@ -77,8 +84,8 @@ impl MessagePlan {
             let name = format!("{}{}", message.name, shape.suffix);
             let wanted = wanted_columns(message, shape, catalog, options);
             let (is_produced, columns) = (wanted.is_some(), wanted.unwrap_or_default());
-            let needs_imu =
-                options.choice().is_none() || columns.iter().any(|(_, it)| it.needs_imu());
+            let needs_imu = (options.checks_imu && options.choice().is_none())
+                || columns.iter().any(|(_, it)| it.needs_imu());
             role = role.or(message.role.filter(|_| needs_imu));
             let is_always_read = |column: &Column| match column.name.as_str() {
                 "gps_week" | "gps_seconds" => true,

@@ -1,6 +1,7 @@
 //! GPS time and UTC, both in microseconds: GPS time since its own epoch, UTC since 1970.
 
 use chrono::{DateTime, NaiveDate};
+use novatab_simd::{whole_part, with_widest_vectors};
 
 /// Microseconds in a second.
 pub const SECOND: i64 = 1_000_000;
@@ -51,20 +52,29 @@ pub fn utc_from_gps(week: i32, seconds: f64) -> Option<i64> {
 }
 
 /// The same for many times at once, if they lie within one week that has no leap second.
-pub(crate) fn utc_of_plain_week(weeks: &[i32], seconds: &[f64]) -> Option<Vec<i64>> {
+pub fn utc_of_plain_week(weeks: &[i32], seconds: &[f64]) -> Option<Vec<i64>> {
     const SECONDS: f64 = (WEEK / SECOND) as f64;
     let week = *weeks.first()?;
     let start = utc_from_gps(week, 0.0)?;
-    let is_plain = utc_from_gps(week, SECONDS)? == start + WEEK
-        && weeks.iter().fold(true, |all, &it| all & (it == week))
-        && seconds.iter().fold(true, |all, it| all & (0.0..SECONDS).contains(it));
-    // Adding this leaves a rounded number in the low bits, which unlike a cast takes vectors.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
-    let floor = |micros: f64| {
-        let rounded = micros + ROUNDER;
-        (rounded.to_bits() - ROUNDER.to_bits()) as i64 - i64::from(rounded - ROUNDER > micros)
-    };
-    is_plain.then(|| seconds.iter().map(|it| start + floor(it * 1e6 + 0.5)).collect())
+    let has_no_leap = utc_from_gps(week, SECONDS)? == start + WEEK;
+    let mut utc = Vec::with_capacity(seconds.len());
+    // In blocks, since only a plain loop becomes vector instructions.
+    let mut block = [0; 256];
+    for (seconds, weeks) in seconds.chunks(block.len()).zip(weeks.chunks(block.len())) {
+        let is_plain = with_widest_vectors(
+            #[inline(always)]
+            || {
+                let mut is_plain = has_no_leap;
+                for ((utc, seconds), other_week) in block.iter_mut().zip(seconds).zip(weeks) {
+                    is_plain &= (*other_week == week) & (0.0 <= *seconds) & (*seconds < SECONDS);
+                    *utc = start.wrapping_add_unsigned(whole_part(seconds * 1e6 + 0.5));
+                }
+                is_plain
+            },
+        );
+        utc.extend_from_slice(is_plain.then_some(&block[..seconds.len()])?);
+    }
+    Some(utc)
 }
 
 /// The GPS week and seconds of a UTC.

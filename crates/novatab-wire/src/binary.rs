@@ -1,5 +1,7 @@
 //! Binary frames, with the long header (manual, Table 4) or the short one (Table 7).
 
+use std::hint::select_unpredictable;
+
 /// The length of the documented long header. Its length byte may announce a longer one.
 pub const LONG_HEADER_LENGTH: usize = 28;
 const SHORT_HEADER_LENGTH: usize = 12;
@@ -28,6 +30,14 @@ pub fn claimed_length(bytes: &[u8]) -> Option<usize> {
         }
         _ => None,
     }
+}
+
+/// The same for a `header` whose sync is known to be sound. It has no branch to miss.
+#[inline(always)]
+pub fn sound_length(header: &[u8; 10]) -> usize {
+    let long_body = usize::from(u16::from_le_bytes([header[8], header[9]]));
+    let rest = select_unpredictable(header[2] == SHORT_SYNC, SHORT_HEADER_LENGTH, long_body);
+    usize::from(header[3]) + rest + CRC_LENGTH
 }
 
 /// Whether `bytes` would be a frame of just this length if one byte of its sync were mended.

@@ -22,7 +22,9 @@ mod scan;
 
 pub use abbreviated::{abbreviated_as_ascii, abbreviated_body_start};
 pub use ascii::{Quoting, TextMessage};
-pub use binary::{BinaryFrame, LONG_HEADER_LENGTH, PARSED_HEADER_LENGTH, claimed_length};
+pub use binary::{
+    BinaryFrame, LONG_HEADER_LENGTH, PARSED_HEADER_LENGTH, claimed_length, sound_length,
+};
 pub use crc::crc32;
 pub use encode::{BinaryHeader, Crc, LongFields};
 pub use fields::{Fields, parse_hex};

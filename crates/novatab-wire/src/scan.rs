@@ -58,18 +58,6 @@ pub(crate) fn zero_pages_length(bytes: &[u8]) -> usize {
     bytes.as_chunks().0.iter().take_while(|&page| *page == PAGE).count() * PAGE.len()
 }
 
-#[cfg(target_arch = "x86_64")]
-#[expect(unsafe_code, reason = "the standard library has no stable safe prefetch")]
-#[inline]
-fn prefetch(bytes: &[u8]) {
-    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-    // SAFETY: it needs SSE, which every x86-64 processor has, and it reads nothing.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().cast()) }
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn prefetch(_: &[u8]) {}
-
 /// Finds the frames of a recording, front to back.
 pub struct Scanner<'a> {
     data: &'a [u8],
@@ -121,13 +109,8 @@ impl<'a> Scanner<'a> {
     /// the scan would otherwise wait for memory at every page.
     #[inline(always)]
     pub fn prefetch_beyond(&self, position: usize) {
-        const DISTANCE: usize = 2048;
-        const CACHE_LINE: usize = 64;
-        if let Some(ahead) =
-            self.data.get(position + DISTANCE..position + DISTANCE + 3 * CACHE_LINE)
-        {
-            ahead.chunks(CACHE_LINE).for_each(prefetch);
-        }
+        const DISTANCE: usize = 4096;
+        novatab_simd::prefetch(self.data.as_ptr().wrapping_add(position + DISTANCE), 192);
     }
 
     /// Tells it that the last frame ended at `end`.

@@ -1,10 +1,13 @@
 //! Tables as CSV. Each batch is formatted by a job of its own.
 
+mod block;
 mod cells;
+mod floats;
+mod integers;
 mod lines;
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -24,8 +27,8 @@ struct Lines(io::Result<Vec<u8>>);
 impl Part for Lines {
     type State = ();
 
-    fn append_to(self, file: &mut dyn Write, (): &mut ()) -> io::Result<()> {
-        file.write_all(&self.0?)
+    fn into_bytes(self, (): &mut ()) -> io::Result<Vec<u8>> {
+        self.0
     }
 }
 
@@ -60,7 +63,8 @@ fn format(
     number: usize,
     verbatim: bool,
 ) -> io::Result<Vec<u8>> {
-    let mut text = Vec::new();
+    let mut text =
+        Vec::with_capacity((CELL_BYTES * batch.num_rows() * batch.num_columns()).min(1 << 19));
     if number == 0 {
         let mut header = ::csv::Writer::from_writer(&mut text);
         header.write_record(batch.schema_ref().fields().iter().map(|field| field.name()))?;

@@ -24,6 +24,6 @@ pub use self::output::{
     AsideFile, MANIFEST, OutputFolder, Ownership, lock_file, sync_file, sync_folder,
 };
 pub use self::parquet::{
-    general_properties, is_our_parquet, parquet_row_group, small_parquet_file, with_wide_vectors,
+    general_properties, is_our_parquet, parquet_row_group, small_parquet_file,
 };
 pub use self::writer::Writer;

@@ -11,8 +11,8 @@ mod compress;
 mod dictionary;
 mod file;
 mod page;
+mod planes;
 mod values;
-mod vectors;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -22,7 +22,6 @@ use arrow_schema::SchemaRef;
 
 use self::file::{Position, RowGroup, Table};
 pub use self::file::{general_properties, is_our_parquet, small_parquet_file};
-pub use self::vectors::with_wide_vectors;
 use crate::concat::{push_compacting, varying_bytes};
 use crate::encoding::{Compression, ParquetSettings as Settings};
 use crate::jobs::Jobs;

@@ -11,7 +11,7 @@ use std::ops::Range;
 use serde::Deserialize;
 use twox_hash::XxHash64;
 
-use super::vectors::with_widest_vectors;
+use novatab_simd::with_widest_vectors;
 
 const PRIME: u64 = (1 << 61) - 1;
 const BASE: u64 = 0x1e37_79b9_7f4a_7c15;

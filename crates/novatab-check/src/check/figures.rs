@@ -1,7 +1,7 @@
 //! The least, the greatest and the exact sum of a column's numbers.
 
 use super::exact_sum::{self, ExactSum};
-use super::vectors::with_widest_vectors;
+use novatab_simd::with_widest_vectors;
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Integers {

@@ -11,8 +11,8 @@ use novatab_catalog::ColumnType;
 use super::digest::{self, Digest};
 use super::figures::{Floats, Integers};
 use super::record::{ColumnRecord, MOST_TEXTS};
-use super::vectors::with_widest_vectors;
 use crate::cells::{Cells, Value};
+use novatab_simd::with_widest_vectors;
 
 /// Longer texts are counted by their start.
 const LONGEST_TEXT: usize = 40;

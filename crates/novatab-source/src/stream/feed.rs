@@ -15,8 +15,8 @@ use crate::input::OpenOptions;
 use crate::spool::Storage;
 use crate::unwrap::Peeled;
 
-/// Enough that the thread need not wait while its reader is briefly busy.
-const WAITING_BLOCKS: usize = 3;
+/// Enough that the thread need not wait while all others encode a row group.
+const WAITING_BLOCKS: usize = 8;
 
 pub(super) enum Event {
     /// The only event of a stream that is short, or had to be spooled.

@@ -3,23 +3,16 @@
 use std::ops::Range;
 
 use novatab_catalog::{Catalog, Field, Layout, Record, Wire};
+use novatab_simd::Records;
 use novatab_wire::{BinaryFrame, Dropped};
 
-use super::packed_range::put_packed_range;
+use super::packed_range::put_packed_ranges;
 use super::table_rows::TableRows;
 use crate::text::until_nul;
 
 /// How many rows are gathered together: their frames stay in the first-level cache while each
 /// field is read.
 pub(crate) const BLOCK_ROWS: usize = 128;
-
-/// The `N` bytes at `at`, which a layout that fits has vouched for.
-#[inline]
-pub(crate) fn array_at<const N: usize>(data: &[u8], at: usize) -> &[u8; N] {
-    // In a loop, this leaves one comparison for each value.
-    assert!(data.len() >= N && at <= data.len() - N, "the frame is long enough");
-    data[at..].first_chunk().expect("that was asserted")
-}
 
 /// The layouts to try for a frame with this definition CRC, best first.
 pub(crate) fn candidates(layouts: &[Layout], crc: Option<u32>) -> impl Iterator<Item = &Layout> {
@@ -134,7 +127,13 @@ impl Reader<'_> {
         skip: usize,
     ) {
         if record.fixed_size.is_some() {
-            return self.read_fixed(record, row, starts, skip, self.dropped);
+            return self.read_fixed(
+                record,
+                row,
+                Records::new(self.data, starts),
+                skip,
+                self.dropped,
+            );
         }
         for (row, &start) in (row..).zip(starts) {
             if let Some(frame) = BinaryFrame::new(&self.data[start..]) {
@@ -148,7 +147,7 @@ impl Reader<'_> {
         &mut self,
         record: &Record,
         row: usize,
-        starts: &[usize],
+        records: Records<'_>,
         skip: usize,
         dropped: Dropped,
     ) {
@@ -156,7 +155,7 @@ impl Reader<'_> {
         for field in &record.fields {
             let end = at + field.wire.fixed_size().unwrap_or(0);
             if !dropped.in_body(at..end) {
-                self.gather(record.table, field, row, starts, skip + at);
+                self.gather(record.table, field, row, records, skip + at);
             }
             at = end;
         }
@@ -194,7 +193,7 @@ impl Reader<'_> {
                     }
                     columns[field.columns[2]].put_bytes(row, &until_end[at..]);
                 }
-                _ => self.gather(record.table, field, row, &[at], 0),
+                _ => self.gather(record.table, field, row, Records::new(self.data, &[at]), 0),
             }
             at = next;
         }
@@ -204,9 +203,16 @@ impl Reader<'_> {
     fn read_block(&mut self, element: &Record, parent: usize, count: usize, at: usize, end: usize) {
         let first_row = self.tables[element.table].add_items(parent, 0..count);
         match element.fixed_size {
+            _ if count == 0 => {}
             Some(size) => {
                 let starts: Vec<_> = (0..count).map(|item| at + item * size).collect();
-                self.read_fixed(element, first_row, &starts, 0, Dropped::default());
+                self.read_fixed(
+                    element,
+                    first_row,
+                    Records::new(self.data, &starts),
+                    0,
+                    Dropped::default(),
+                );
             }
             None => {
                 (first_row..first_row + count).fold(at, |at, row| {
@@ -216,30 +222,40 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a field of fixed size, `offset` bytes after each of `starts`.
-    fn gather(&mut self, table: usize, field: &Field, row: usize, starts: &[usize], offset: usize) {
+    /// Reads a field of fixed size, at `offset` in each of the `records`.
+    fn gather(
+        &mut self,
+        table: usize,
+        field: &Field,
+        row: usize,
+        records: Records<'_>,
+        offset: usize,
+    ) {
         let columns = &mut self.tables[table].columns;
-        if starts.is_empty() || !field.columns.iter().any(|&column| columns[column].is_wanted) {
+        if !field.columns.iter().any(|&column| columns[column].is_wanted) {
             return;
         }
-        let data = &self.data[offset..];
         macro_rules! read {
             ($type:ty) => {
-                starts.iter().map(move |&start| <$type>::from_le_bytes(*array_at(data, start)))
+                records.arrays(offset).map(|bytes| <$type>::from_le_bytes(*bytes))
             };
         }
-        let slices = |size: usize| (row..).zip(starts.iter().map(move |&at| &data[at..at + size]));
+        let slices = |size: usize| (row..).zip(records.slices(offset, size));
         let column = &mut columns[field.columns[0]];
         match &field.wire {
-            Wire::Signed(1) => column.put_integers(row, read!(i8).map(i64::from)),
-            Wire::Signed(2) => column.put_integers(row, read!(i16).map(i64::from)),
-            Wire::Signed(4) => column.put_integers(row, read!(i32).map(i64::from)),
-            Wire::Unsigned(1) | Wire::Hex(1) => column.put_integers(row, read!(u8).map(i64::from)),
-            Wire::Unsigned(2) | Wire::Hex(2) => column.put_integers(row, read!(u16).map(i64::from)),
-            Wire::Unsigned(4) | Wire::Hex(_) | Wire::Bool => {
-                column.put_integers(row, read!(u32).map(i64::from));
+            Wire::Signed(1) => column.gather_integers(row, read!(i8).map(i64::from)),
+            Wire::Signed(2) => column.gather_integers(row, read!(i16).map(i64::from)),
+            Wire::Signed(4) => column.gather_integers(row, read!(i32).map(i64::from)),
+            Wire::Unsigned(1) | Wire::Hex(1) => {
+                column.gather_integers(row, read!(u8).map(i64::from))
             }
-            Wire::Signed(_) | Wire::Unsigned(_) => column.put_integers(row, read!(i64)),
+            Wire::Unsigned(2) | Wire::Hex(2) => {
+                column.gather_integers(row, read!(u16).map(i64::from))
+            }
+            Wire::Unsigned(4) | Wire::Hex(_) | Wire::Bool => {
+                column.gather_integers(row, read!(u32).map(i64::from));
+            }
+            Wire::Signed(_) | Wire::Unsigned(_) => column.gather_integers(row, read!(i64)),
             Wire::F32 => column.put_floats(row, read!(f32)),
             Wire::F64 => column.put_doubles(row, read!(f64)),
             Wire::Millis => column.put_doubles(row, read!(u32).map(|ms| f64::from(ms) / 1000.0)),
@@ -261,9 +277,9 @@ impl Reader<'_> {
                 slices(*size).for_each(|(row, bytes)| column.put_bytes(row, bytes));
             }
             Wire::Satellite => {
-                column.put_integers(row, read!(u16).map(i64::from));
+                column.gather_integers(row, read!(u16).map(i64::from));
                 let channels = read!(i32).map(|both| i64::from(both >> 16));
-                columns[field.columns[1]].put_integers(row, channels);
+                columns[field.columns[1]].gather_integers(row, channels);
             }
             Wire::Message => {
                 for (row, word) in (row..).zip(read!(u32)) {
@@ -271,10 +287,13 @@ impl Reader<'_> {
                 }
             }
             Wire::PackedRange => {
-                let signals = self.catalog.signals();
-                for (row, &start) in (row..).zip(starts) {
-                    put_packed_range(array_at(data, start), signals, columns, &field.columns, row);
-                }
+                put_packed_ranges(
+                    records.arrays(offset),
+                    self.catalog.signals(),
+                    columns,
+                    &field.columns,
+                    row,
+                );
             }
             // These have no fixed size or no column, so never come here.
             _ => {}

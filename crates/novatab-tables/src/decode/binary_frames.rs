@@ -1,66 +1,17 @@
 //! Binary frames.
 
 use novatab_catalog::{Kind, Record};
-use novatab_wire::{BinaryFrame, CHECKED_TOGETHER, Dropped, LONG_HEADER_LENGTH, Scanner};
+use novatab_wire::{BinaryFrame, Dropped, LONG_HEADER_LENGTH};
 
 use super::binary_body;
 use super::clues::Stamp;
 use super::decoder::{Decoder, EMPTY_BODY, Envelope, Header, NO_DEFINITION};
 use super::header::encoding_label;
-use super::rows::Place;
-use super::shortcut::{self, Shortcut, imu_in};
+use super::rows::{Form, Place};
+use super::shortcut::imu_in;
 use crate::text::until_nul;
 
-impl<'p> Decoder<'p> {
-    /// Adds the frames that follow each other from `from` on and start before `limit`, for as long
-    /// as each is like the last of its message. It gives where the last one ends.
-    #[inline(never)]
-    pub(super) fn add_by_shortcuts(
-        &mut self,
-        scanner: &Scanner<'_>,
-        mut from: usize,
-        limit: usize,
-    ) -> usize {
-        const MOST_AT_ONCE: usize = 64;
-        let (data, catalog) = (self.data, self.plan.catalog());
-        let Self { shortcuts, messages, clues, leftovers, .. } = self;
-        let (shortcuts, messages) = (&shortcuts[..], &mut messages[..shortcuts.len()]);
-        let like = |at: usize| {
-            let head = data.get(at..)?.first_chunk()?;
-            let slot = catalog.index_of_id(shortcut::id_in(head))?;
-            Some((head, slot, shortcuts.get(slot)?.as_deref()?))
-        };
-        // Few at first, so that damage wastes no more work than was of use before it.
-        let mut at_once = 2;
-        loop {
-            let (mut end, stop, mut room) = (from, limit.min(from + CHECKED_TOGETHER), at_once);
-            while room > 0
-                && end < stop
-                && let Some((head, _, shortcut)) = like(end)
-                && shortcut.holds_for(head)
-            {
-                scanner.prefetch_beyond(end);
-                (end, room) = (end + shortcut.length, room - 1);
-            }
-            if end == from || !scanner.have_their_crcs(from..end) {
-                return from;
-            }
-            while from < end
-                && let Some((head, slot, shortcut)) = like(from)
-            {
-                if !shortcut.is_selected {
-                    leftovers.tally.bytes.filtered += shortcut.length as u64;
-                } else if !messages[slot].as_mut().is_some_and(|rows| rows.join(from, shortcut)) {
-                    return from;
-                }
-                shortcut.note_clues(head, slot, from, clues);
-                leftovers.tally.frames += 1;
-                from += shortcut.length;
-            }
-            at_once = MOST_AT_ONCE.min(4 * at_once);
-        }
-    }
-
+impl Decoder<'_> {
     /// Adds any frame.
     #[inline(never)]
     pub(super) fn add_binary(&mut self, frame: BinaryFrame<'_>, place: Place) {
@@ -76,6 +27,7 @@ impl<'p> Decoder<'p> {
         let Some((slot, record)) = slot.zip(record) else {
             return self.add_other_binary(frame, place, slot);
         };
+        self.catch_up(slot);
         let (data, about) = (self.data, &plan.slots()[slot]);
         let imu_field = binary_body::imu_field(record, frame.body());
         self.clues.note_imu(slot, place.offset, imu_in(frame, imu_field));
@@ -84,13 +36,10 @@ impl<'p> Decoder<'p> {
         }
         let has_row = about.is_selected;
         if has_row {
-            self.rows_of(slot).add_binary(plan, data, &place, frame, record);
+            self.rows_of(slot).add_binary(plan, data, &place, Form::of(frame, record));
         }
-        if plan.message(slot).body.layouts.iter().all(|it| it.record.fixed_size.is_some())
-            && let Some(&head) = data[place.offset..].first_chunk()
-        {
-            self.shortcuts[slot] =
-                Shortcut::new(head, frame, record, imu_field, about).map(Box::new);
+        if plan.message(slot).body.layouts.iter().all(|it| it.record.fixed_size.is_some()) {
+            self.make_shortcut(slot, place.offset, frame, record, imu_field);
         }
         if !self.add_wrapped_binary(frame, &place, record, has_row) && !has_row {
             self.leave_out(&place);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use novatab_simd::with_wide_vectors;
 use novatab_wire::{BinaryFrame, Frame, FrameKind, Scanner, seam_holds};
 
 use super::clues::{Clues, Surroundings};
@@ -12,7 +13,7 @@ use super::rows::Rows;
 use crate::plan::Plan;
 
 /// Frames are gathered into columns at least this often, while they are still in the cache.
-const CACHED_BYTES: usize = 256 << 10;
+const CACHED_BYTES: usize = 512 << 10;
 
 /// The frames that start in a range of a recording, and the gaps between them.
 pub struct Chunk {
@@ -41,7 +42,11 @@ impl Chunk {
             add_frame(&mut decoder, frame);
             from = frame.end;
             if frame.kind == FrameKind::Binary {
-                from = decoder.add_by_shortcuts(&scanner, from, range.end.min(gather_at));
+                let limit = range.end.min(gather_at);
+                from = with_wide_vectors(
+                    #[inline(always)]
+                    || decoder.follow_shortcuts(&scanner, from, limit),
+                );
                 scanner.go_on_after(from);
             }
             if from >= gather_at {
@@ -75,11 +80,14 @@ impl Chunk {
         self.range.clone()
     }
 
-    /// Whether much of it is packed observations, whose rows take ten times their room.
+    /// Whether much of it is observations, whose rows take up to ten times their room.
     pub fn is_dense(&self, plan: &Plan) -> bool {
-        let is_packed = |(slot, _): &&(usize, Rows)| plan.message_plan(*slot).packing.is_some();
-        let lengths = self.messages.iter().filter(is_packed).flat_map(|(_, rows)| &rows.lengths);
-        lengths.map(|&length| length as usize).sum::<usize>() > self.range.len() / 4
+        const BYTES_PER_ROW: usize = 64;
+        let dense_bytes = |(slot, rows): &(usize, Rows)| match plan.message_plan(*slot).packing {
+            Some(_) => rows.lengths.iter().map(|&length| 4 * length as usize).sum::<usize>(),
+            None => rows.tables[1..].iter().map(|children| children.count * BYTES_PER_ROW).sum(),
+        };
+        self.messages.iter().map(dense_bytes).sum::<usize>() > self.range.len()
     }
 
     /// Where its last frame ends.

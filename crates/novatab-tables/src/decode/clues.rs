@@ -130,12 +130,6 @@ impl Stamp {
         Generation::from_receiver_status(status)
     }
 
-    /// That of a binary header which differs from this one's in its milliseconds.
-    #[inline(always)]
-    pub(crate) fn at_millis(self, millis: u32) -> Self {
-        Self { seconds: f64::from(millis) * 1e-3, ..self }
-    }
-
     #[inline]
     pub(crate) fn of_text(header: &TextHeader<'_>) -> Self {
         let is_stale = |status: &[u8]| {
@@ -174,7 +168,14 @@ impl Clues {
         if stamp.is_dated() {
             self.note_time(stamp);
         }
-        self.note_generation(offset, stamp.generation());
+        if let Some(generation) = stamp.generation() {
+            self.generations.note(offset, generation);
+        }
+    }
+
+    /// Whether a header has given the time since the last sentence.
+    pub(crate) fn has_time(&self) -> bool {
+        self.last_time.is_some()
     }
 
     /// Only the last time is kept, so it has to be one that [is dated](Stamp::is_dated).
@@ -186,20 +187,33 @@ impl Clues {
     }
 
     #[inline(always)]
-    pub(crate) fn note_generation(&mut self, offset: usize, generation: Option<Generation>) {
-        if let Some(generation) = generation {
-            self.generations.note(offset, generation);
-        }
-    }
-
-    #[inline(always)]
     pub(crate) fn note_beat(&mut self, slot: usize, offset: usize, stamp: Stamp) {
         let millis = (f64::from(stamp.week) * 604_800e3 + stamp.seconds * 1e3 + 0.5) as i64;
-        let beat = Beat { offset, millis, is_empty: false };
-        match self.beats.iter_mut().find(|(known, _)| *known == slot) {
-            Some((_, beats)) => beats.push(beat),
-            None => self.beats.push((slot, vec![beat])),
-        }
+        self.beats_of(slot).push(Beat { offset, millis, is_empty: false });
+    }
+
+    /// The same for binary frames, by their offsets and their headers' weeks and milliseconds.
+    pub(crate) fn note_beats(
+        &mut self,
+        slot: usize,
+        frames: impl Iterator<Item = (usize, (u16, u32))>,
+        usual_rows: usize,
+    ) {
+        let beats = self.beats_of(slot);
+        beats.reserve(usual_rows.saturating_sub(beats.len()));
+        beats.extend(frames.map(|(offset, (week, of_the_week))| {
+            let millis = i64::from(week) * (time::WEEK / 1000) + i64::from(of_the_week);
+            Beat { offset, millis, is_empty: false }
+        }));
+    }
+
+    #[inline]
+    fn beats_of(&mut self, slot: usize) -> &mut Vec<Beat> {
+        let index = self.beats.iter().position(|(known, _)| *known == slot).unwrap_or_else(|| {
+            self.beats.push((slot, Vec::new()));
+            self.beats.len() - 1
+        });
+        &mut self.beats[index].1
     }
 
     /// Marks the beats of a message whose `rows` hold no sample.
@@ -208,8 +222,13 @@ impl Clues {
             return;
         };
         let increments = CORRECTED_IMU_COLUMNS.map(|name| message.body.tables[0].position(name));
+        let increments =
+            Vec::from_iter(increments.iter().flatten().map(|&at| &rows.tables[0].columns[at]));
+        if increments.iter().any(|column| column.has_no_zero(rows.offsets.len())) {
+            return;
+        }
         for (row, offset) in rows.offsets.iter().enumerate() {
-            if increments.iter().flatten().all(|&at| rows.tables[0].columns[at].is_zero(row))
+            if increments.iter().all(|column| column.double_at(row) == 0.0)
                 && let Ok(beat) = beats.binary_search_by_key(offset, |beat| beat.offset)
             {
                 beats[beat].is_empty = true;

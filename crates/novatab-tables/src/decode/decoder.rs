@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use novatab_catalog::Packing;
+use novatab_simd::Records;
 use novatab_wire::Dropped;
 
 use super::clues::Clues;
@@ -30,6 +31,8 @@ pub(super) struct Decoder<'p> {
     pub(super) data: &'p [u8],
     pub(super) messages: Vec<Option<Box<MessageRows<'p>>>>,
     pub(super) shortcuts: Vec<Option<Box<Shortcut<'p>>>>,
+    /// Within how many bytes the like frames start whose CRCs are tested in one pass.
+    pub(super) checked_together: usize,
     pub(super) leftovers: Leftovers,
     pub(super) clues: Clues,
     /// The slots of the first names in text frames; comparing a few beats hashing.
@@ -65,6 +68,7 @@ impl<'p> Decoder<'p> {
             data,
             messages: plan.slots().iter().map(|_| None).collect(),
             shortcuts: plan.slots().iter().map(|_| None).collect(),
+            checked_together: 1,
             leftovers: Leftovers::default(),
             clues: Clues::default(),
             names: Vec::new(),
@@ -72,8 +76,11 @@ impl<'p> Decoder<'p> {
     }
 
     pub(super) fn gather_pending(&mut self) {
-        for message in self.messages.iter_mut().flatten() {
-            message.flushed(self.plan, self.data);
+        for slot in 0..self.messages.len() {
+            self.catch_up(slot);
+            if let Some(message) = &mut self.messages[slot] {
+                message.flushed(self.plan, self.data);
+            }
         }
     }
 
@@ -127,8 +134,7 @@ impl<'p> Decoder<'p> {
             Header::Binary { is_long, dropped } => {
                 header.put_binary(
                     row,
-                    data,
-                    &[envelope.bytes.start],
+                    Records::new(data, &[envelope.bytes.start]),
                     *is_long,
                     *dropped,
                     &plan.header_labels,

@@ -1,8 +1,8 @@
 //! The header's columns, from binary and from text.
 
+use novatab_simd::Records;
 use novatab_wire::{Dropped, Fields, LONG_HEADER_LENGTH, parse_hex};
 
-use super::binary_body::array_at;
 use super::decimal::{next_float, next_integer};
 use crate::column::ColumnBuilder;
 use crate::schema::HeaderColumn::{self, *};
@@ -100,6 +100,11 @@ pub(crate) fn encoding_label(dropped: Option<Dropped>) -> &'static str {
     if dropped.is_some() { "ros" } else { "binary" }
 }
 
+/// Where a binary header has its week. The milliseconds follow.
+pub(crate) fn week_offset(is_long: bool) -> usize {
+    if is_long { 14 } else { 6 }
+}
+
 /// The header columns of one message in one chunk, in the order of [`HeaderColumn::ALL`].
 pub(crate) struct HeaderColumns(pub(crate) [ColumnBuilder; 12]);
 
@@ -120,31 +125,29 @@ impl HeaderColumns {
         Some(self.get(column)).filter(|column| column.is_wanted && !dropped.in_header(at))
     }
 
-    /// Gathers the headers of the binary frames at `starts`, which are all long or all short.
+    /// Gathers the headers of binary `frames`, which are all long or all short.
     pub(crate) fn put_binary(
         &mut self,
         row: usize,
-        data: &[u8],
-        starts: &[usize],
+        frames: Records<'_>,
         is_long: bool,
         dropped: Dropped,
         labels: &HeaderLabels,
     ) {
-        let times = &data[if is_long { 14 } else { 6 }..];
+        let at = week_offset(is_long);
         // The header's time stands in for one that a ROS driver dropped from the body.
         let is_needed =
             |column: &&mut ColumnBuilder| column.is_wanted || dropped != Dropped::default();
         if let Some(column) = Some(self.get(Week)).filter(is_needed) {
-            let weeks = starts.iter().map(|&start| u16::from_le_bytes(*array_at(times, start)));
-            column.put_integers(row, weeks.map(i64::from));
+            let weeks = frames.arrays(at).map(|bytes| u16::from_le_bytes(*bytes));
+            column.gather_integers(row, weeks.map(i64::from));
         }
         if let Some(column) = Some(self.get(Seconds)).filter(is_needed) {
-            let millis =
-                starts.iter().map(|&start| u32::from_le_bytes(*array_at(times, start + 2)));
+            let millis = frames.arrays(at + 2).map(|bytes| u32::from_le_bytes(*bytes));
             column.put_doubles(row, millis.map(|millis| f64::from(millis) / 1000.0));
         }
         if is_long {
-            self.put_long(row, starts.iter().map(|&start| array_at(data, start)), dropped, labels);
+            self.put_long(row, frames.arrays(0), dropped, labels);
         }
     }
 
@@ -152,7 +155,7 @@ impl HeaderColumns {
     fn put_long<'a>(
         &mut self,
         row: usize,
-        headers: impl Iterator<Item = &'a [u8; LONG_HEADER_LENGTH]> + Clone,
+        headers: impl ExactSizeIterator<Item = &'a [u8; LONG_HEADER_LENGTH]> + Clone,
         dropped: Dropped,
         labels: &HeaderLabels,
     ) {
@@ -166,11 +169,12 @@ impl HeaderColumns {
         for (column, at) in [(Sequence, 10), (DefinitionCrc, 24), (SoftwareVersion, 26)] {
             if let Some(column) = self.wanted_at(column, at, dropped) {
                 let words = headers.clone().map(|h| u16::from_le_bytes([h[at], h[at + 1]]));
-                column.put_integers(row, words.map(i64::from));
+                column.gather_integers(row, words.map(i64::from));
             }
         }
         if let Some(column) = self.wanted_at(Source, 6, dropped) {
-            column.put_integers(row, bytes(6).map(|message_type| i64::from(message_type & 0x1F)));
+            column
+                .gather_integers(row, bytes(6).map(|message_type| i64::from(message_type & 0x1F)));
         }
         if let Some(column) = self.wanted_at(IdlePercent, 12, dropped) {
             column.put_floats(
@@ -180,7 +184,7 @@ impl HeaderColumns {
         }
         if let Some(column) = self.wanted_at(ReceiverStatus, 20, dropped) {
             let words = headers.map(|h| u32::from_le_bytes([h[20], h[21], h[22], h[23]]));
-            column.put_integers(row, words.map(i64::from));
+            column.gather_integers(row, words.map(i64::from));
         }
     }
 

@@ -1,17 +1,16 @@
 //! The rows of one message in one chunk, while it is being decoded.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 use novatab_catalog::{Column, Record};
+use novatab_simd::Records;
 use novatab_wire::{BinaryFrame, Dropped};
 
 use super::binary_body::{self, BLOCK_ROWS};
 use super::header::{HeaderColumns, encoding_label};
-use super::shortcut::Shortcut;
 use super::table_rows::TableRows;
 use crate::column::ColumnBuilder;
-use crate::plan::{MessagePlan, Plan, TablePlan};
+use crate::plan::{MessagePlan, Plan};
 use crate::schema::HeaderColumn;
 use crate::unpack::Sent;
 
@@ -32,21 +31,31 @@ impl From<Range<usize>> for Place {
     }
 }
 
-/// Binary frames whose columns have not been gathered yet: one field of many frames is much faster
-/// to read than many fields of one.
-struct Pending<'p> {
+/// What binary frames must share to be gathered together.
+#[derive(Clone, Copy)]
+pub(super) struct Form<'p> {
     record: &'p Record,
     header_length: usize,
-    is_long: bool,
+    pub(super) is_long: bool,
     /// Set if they stand for parsed messages of a bag.
     dropped: Option<Dropped>,
-    first_row: usize,
+}
+
+impl<'p> Form<'p> {
+    /// That of a `frame` whose body fits `record`.
+    #[inline]
+    pub(super) fn of(frame: BinaryFrame<'_>, record: &'p Record) -> Self {
+        let (header_length, is_long) = (frame.header_length(), frame.is_long());
+        Self { record, header_length, is_long, dropped: Dropped::of(frame) }
+    }
 }
 
 pub(crate) struct MessageRows<'p> {
     pub(crate) plan: &'p MessagePlan,
     pub(crate) rows: Rows,
-    pending: Option<Pending<'p>>,
+    /// The frames from this row on have not been gathered yet: one field of many frames is much
+    /// faster to read than many fields of one.
+    pending: Option<(Form<'p>, usize)>,
 }
 
 /// The columns of a message's tables.
@@ -98,17 +107,16 @@ impl Rows {
 impl<'p> MessageRows<'p> {
     #[cold]
     pub(crate) fn new(plan: &'p MessagePlan) -> Box<Self> {
-        let expected = |table: &TablePlan| table.usual_rows.load(Ordering::Relaxed) * 17 / 16;
-        let own_rows = expected(&plan.tables[0]);
+        let own_rows = plan.tables[0].expected_rows();
         let header = HeaderColumn::ALL.map(|column| {
             ColumnBuilder::new(column.column_type(), plan.wanted_header[column as usize])
                 .expecting(own_rows)
         });
         let tables = plan.body.tables.iter().zip(&plan.tables).map(|(shape, table)| {
             let builder = |(column, &is_wanted): (&Column, &bool)| {
-                ColumnBuilder::new(column.column_type, is_wanted).expecting(expected(table))
+                ColumnBuilder::new(column.column_type, is_wanted).expecting(table.expected_rows())
             };
-            let items = if shape.parent.is_some() { expected(table) } else { 0 };
+            let items = if shape.parent.is_some() { table.expected_rows() } else { 0 };
             TableRows {
                 count: 0,
                 columns: shape.columns.iter().zip(&table.wanted_fields).map(builder).collect(),
@@ -126,47 +134,38 @@ impl<'p> MessageRows<'p> {
         Box::new(Self { plan, rows, pending: None })
     }
 
-    /// Adds a binary frame whose body fits `record`.
-    #[inline(always)]
-    pub(crate) fn add_binary(
-        &mut self,
-        plan: &Plan,
-        data: &[u8],
-        place: &Place,
-        frame: BinaryFrame<'_>,
-        record: &'p Record,
-    ) {
-        let (header_length, dropped) = (frame.header_length(), Dropped::of(frame));
-        let joins = |pending: &Pending<'_>| {
-            std::ptr::eq(pending.record, record)
-                && pending.header_length == header_length
-                && pending.dropped == dropped
-        };
-        if !self.pending.as_ref().is_some_and(joins) {
-            self.flush(plan, data);
-            let first_row = self.rows.offsets.len();
-            self.pending = Some(Pending {
-                record,
-                header_length,
-                is_long: frame.is_long(),
-                dropped,
-                first_row,
-            });
-        }
+    /// Adds a binary frame.
+    #[inline]
+    pub(super) fn add_binary(&mut self, plan: &Plan, data: &[u8], place: &Place, form: Form<'p>) {
+        self.expect(plan, data, form);
         self.rows.add(place);
     }
 
-    /// Adds the frame at `offset` if like ones are waiting to be gathered, and says whether it did.
-    #[inline(always)]
-    pub(super) fn join(&mut self, offset: usize, like: &Shortcut<'_>) -> bool {
-        let joins = self.pending.as_ref().is_some_and(|pending| {
-            std::ptr::eq(pending.record, like.record) && pending.header_length == like.header_length
-        });
-        if joins {
-            self.rows.offsets.push(offset);
-            self.rows.lengths.push(like.length as u32);
+    /// Adds the binary frames at `starts`, which have one `length`.
+    pub(super) fn add_like(
+        &mut self,
+        plan: &Plan,
+        data: &[u8],
+        starts: &[usize],
+        length: usize,
+        form: Form<'p>,
+    ) {
+        self.expect(plan, data, form);
+        self.rows.offsets.extend_from_slice(starts);
+        self.rows.lengths.resize(self.rows.offsets.len(), length as u32);
+    }
+
+    /// Gathers the frames that wait, unless those of `form` can wait with them.
+    #[inline]
+    fn expect(&mut self, plan: &Plan, data: &[u8], form: Form<'p>) {
+        let joins = |(theirs, _): &(Form<'_>, usize)| {
+            std::ptr::eq(theirs.record, form.record)
+                && (theirs.header_length, theirs.dropped) == (form.header_length, form.dropped)
+        };
+        if !self.pending.as_ref().is_some_and(joins) {
+            self.flush(plan, data);
+            self.pending = Some((form, self.rows.offsets.len()));
         }
-        joins
     }
 
     /// The columns, with every earlier frame in them, to add a row by hand.
@@ -179,7 +178,7 @@ impl<'p> MessageRows<'p> {
     }
 
     fn flush(&mut self, plan: &Plan, data: &[u8]) {
-        let Some(Pending { record, header_length, is_long, dropped, first_row }) =
+        let Some((Form { record, header_length, is_long, dropped }, first_row)) =
             self.pending.take()
         else {
             return;
@@ -195,7 +194,13 @@ impl<'p> MessageRows<'p> {
         let mut reader = binary_body::Reader { data, tables, catalog: plan.catalog(), dropped };
         for (index, starts) in starts.chunks(BLOCK_ROWS).enumerate() {
             let row = first_row + index * BLOCK_ROWS;
-            header.put_binary(row, data, starts, is_long, dropped, &plan.header_labels);
+            header.put_binary(
+                row,
+                Records::new(data, starts),
+                is_long,
+                dropped,
+                &plan.header_labels,
+            );
             reader.read_bodies(record, row, starts, header_length);
         }
     }

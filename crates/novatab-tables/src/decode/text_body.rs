@@ -6,7 +6,7 @@ use novatab_catalog::{Field, Record, Signals, Wire};
 use novatab_wire::{Fields, parse_hex};
 
 use super::decimal::{next_float, next_integer};
-use super::packed_range::put_packed_range;
+use super::packed_range::put_packed_ranges;
 use super::table_rows::TableRows;
 use crate::column::ColumnBuilder;
 use crate::text::{
@@ -131,7 +131,13 @@ impl Reader<'_, '_> {
                     let bytes: [u8; 24] =
                         bytes.and_then(|bytes| bytes.try_into().ok()).ok_or_else(unreadable)?;
                     let columns = &mut self.tables[record.table].columns;
-                    put_packed_range(&bytes, self.signals, columns, &field.columns, row);
+                    put_packed_ranges(
+                        [&bytes].into_iter(),
+                        self.signals,
+                        columns,
+                        &field.columns,
+                        row,
+                    );
                 }
                 _ => {
                     let columns = &mut self.tables[record.table].columns;

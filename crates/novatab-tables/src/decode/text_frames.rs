@@ -163,6 +163,7 @@ impl Decoder<'_> {
                 false => self.add_cut_short(envelope),
             };
         };
+        self.catch_up(slot);
         let (message, about) = (plan.message(slot), &plan.slots()[slot]);
         if about.names_imu && closed {
             self.clues.note_text_imu(slot, offset, message, body);

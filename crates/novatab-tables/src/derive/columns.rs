@@ -56,7 +56,7 @@ pub(super) enum Imu<'a> {
 /// Makes the output columns of one message's tables.
 pub(super) struct Deriver<'a> {
     pub(super) plan: &'a Plan,
-    pub(super) offsets: &'a [usize],
+    pub(super) offsets: Int64Array,
     pub(super) header: &'a [ArrayRef],
     pub(super) times: &'a RowTimes,
     pub(super) clues: &'a Clues,
@@ -70,10 +70,7 @@ impl Deriver<'_> {
             table.roots.as_ref().map_or(array.clone(), |roots| pick(&array, roots))
         };
         match (source, &self.imu) {
-            (Source::Offset, _) => {
-                let offsets = self.offsets.iter().map(|&offset| offset as i64);
-                of_message(Arc::new(Int64Array::from(offsets.collect::<Vec<_>>())))
-            }
+            (Source::Offset, _) => of_message(Arc::new(self.offsets.clone())),
             (Source::TimeUtc, _) => of_message(Arc::new(self.times.utc.clone())),
             (Source::Week, _) => of_message(Arc::new(self.times.week.clone())),
             (Source::Seconds, _) => of_message(Arc::new(self.times.seconds.clone())),
@@ -140,7 +137,7 @@ impl Deriver<'_> {
                             table.roots.as_ref().map_or(row, |roots| roots.value(row) as usize)
                         };
                         let generations = arrays::runs(table.count, |row| {
-                            self.clues.generations.at(self.offsets[root(row)])
+                            self.clues.generations.at(self.offsets.value(root(row)) as usize)
                         });
                         let bit = |(rows, generation)| {
                             (rows, set.as_ref().and_then(|set| flag.bit(set, generation)))

@@ -168,7 +168,9 @@ fn finish_message(
         finished.frames.extend(rows.map(|row| starts[row]..starts[row] + lengths[row] as usize));
     }
 
-    let columns = Deriver { plan, offsets: &offsets, header: &header, times: &times, clues, imu };
+    // Collecting takes over the vector's memory.
+    let offsets = Vec::from_iter(offsets.into_iter().map(|offset| offset as i64)).into();
+    let columns = Deriver { plan, offsets, header: &header, times: &times, clues, imu };
     for (table, table_plan) in built.iter().zip(&message_plan.tables) {
         // One short chunk must not make the next one's columns grow by copying.
         let usual = table_plan.usual_rows.load(Ordering::Relaxed);

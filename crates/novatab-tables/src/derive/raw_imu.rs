@@ -9,6 +9,7 @@ use arrow_array::{ArrayRef, BooleanArray, UInt32Array};
 use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
 use novatab_catalog::ColumnType::{Float64, Int32, Label, UInt32};
 use novatab_catalog::{ImuModel, RAW_IMU_COLUMNS, Shape, SiQuantity};
+use novatab_simd::{whole_part, with_wide_vectors, with_widest_vectors};
 
 use crate::arrays;
 use crate::column::ColumnBuilder;
@@ -144,8 +145,7 @@ impl<'a> RawImuRows<'a> {
             let (rows, model) = (stretch.rows.clone(), stretch.choice.model);
             match column {
                 RawImuColumn::Mapping => {
-                    let mappings = arrays::buffer_of(vec![u32::from(self.mapping); self.count]);
-                    return arrays::numbers(Int32, mappings, self.count, None);
+                    return arrays::one_number(Int32, self.mapping.into(), self.count);
                 }
                 RawImuColumn::Ok => return self.ok_column(),
                 RawImuColumn::Si { count, is_gyro, is_rate, is_reversed } => {
@@ -156,19 +156,19 @@ impl<'a> RawImuRows<'a> {
                     let counts = input.insert(&self.fields[count]).as_primitive::<Int32Type>();
                     // Adding zero turns a negated zero into a plain one.
                     let scaled = |&count: &i32| f64::from(count) * factor + 0.0;
-                    built.put_doubles(rows.start, counts.values()[rows].iter().map(scaled));
+                    let (first, counts) = (rows.start, &counts.values()[rows]);
+                    with_wide_vectors(
+                        #[inline(always)]
+                        || built.put_doubles(first, counts.iter().map(scaled)),
+                    );
                 }
-                RawImuColumn::Type => match model {
-                    Some(model) if rows.len() == self.count => {
-                        return arrays::one_label(&model.name, self.count);
-                    }
-                    Some(model) => built.repeat_label(rows, &model.name),
-                    None => {}
-                },
+                RawImuColumn::Type => {
+                    model.into_iter().for_each(|it| built.repeat_label(rows.clone(), &it.name))
+                }
                 RawImuColumn::Rate => {
                     let is_scaled = stretch.choice.factor(SiQuantity::ACCELERATION).is_some();
                     if let Some(rate_hz) = stretch.choice.rate_hz.filter(|_| is_scaled) {
-                        built.put_doubles(rows.start, std::iter::repeat_n(rate_hz, rows.len()));
+                        built.repeat(rows, rate_hz.to_bits());
                     }
                 }
                 RawImuColumn::Temperature => {
@@ -191,8 +191,13 @@ impl<'a> RawImuRows<'a> {
         for Stretch { rows, choice, flags } in &self.stretches {
             match choice.model.and_then(|model| model.status.as_ref()) {
                 Some(table) if flags & ERROR_FLAG == 0 => {
-                    let is_ok = |row| table.is_ok(statuses[rows.start + row]);
-                    values.append_buffer(&BooleanBuffer::collect_bool(rows.len(), is_ok));
+                    let statuses = &statuses[rows.clone()];
+                    if statuses.iter().fold(true, |all, &status| all & table.is_ok(status)) {
+                        values.append_n(rows.len(), true);
+                    } else {
+                        let is_ok = |row| table.is_ok(statuses[row]);
+                        values.append_buffer(&BooleanBuffer::collect_bool(rows.len(), is_ok));
+                    }
                 }
                 _ => {
                     values.append_n(rows.len(), false);
@@ -221,22 +226,33 @@ impl<'a> RawImuRows<'a> {
                 first_and_last_seconds: seconds.first().copied().zip(seconds.last().copied()),
                 ..ImuTally::default()
             };
-            seconds.windows(2).for_each(|pair| found.add_step(pair[1] - pair[0]));
-            if flags & ENCRYPTED_FLAG != 0 {
-                found.encrypted = found.rows;
-            } else {
-                let mut sum = 0;
-                for ((&x, &y), &z) in
-                    x[rows.clone()].iter().zip(&y[rows.clone()]).zip(&z[rows.clone()])
-                {
-                    let [x, y, z] = [x, y, z].map(|count| count as f32);
-                    let sixteenths = ((x * x + y * y + z * z).sqrt() * 16.0) as i64;
-                    sum += sixteenths;
-                    found.measured += u64::from(sixteenths > 0);
-                }
-                found.length_sum = sum as u128;
-            }
+            let counts = [x, y, z].map(|counts| &counts[rows.clone()]);
+            with_widest_vectors(
+                #[inline(always)]
+                || {
+                    for (before, after) in seconds.iter().zip(&seconds[1..]) {
+                        found.add_step(after - before);
+                    }
+                    match flags & ENCRYPTED_FLAG {
+                        0 => (found.measured, found.length_sum) = lengths(counts),
+                        _ => found.encrypted = found.rows,
+                    }
+                },
+            );
             tally.imus.entry(choice.used).or_default().add(found);
         }
     }
+}
+
+/// How many of the vectors have a length, and the sum of those in sixteenths.
+#[inline(always)]
+fn lengths([x, y, z]: [&[i32]; 3]) -> (u64, u128) {
+    let (mut count, mut sum) = (0, 0);
+    for ((&x, &y), &z) in x.iter().zip(y).zip(z) {
+        let (x, y, z) = (x as f32, y as f32, z as f32);
+        let sixteenths = whole_part(((x * x + y * y + z * z).sqrt() * 16.0).into());
+        count += u64::from(sixteenths > 0);
+        sum += sixteenths;
+    }
+    (count, sum.into())
 }

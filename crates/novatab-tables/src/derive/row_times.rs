@@ -5,6 +5,7 @@ use arrow_array::types::Int32Type;
 use arrow_array::{Array, ArrayRef, Float64Array, Int32Array, TimestampMicrosecondArray};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use novatab_catalog::Shape;
+use novatab_simd::with_widest_vectors;
 
 use crate::schema::{HeaderColumn, TIME_UNKNOWN};
 use crate::{arrays, time};
@@ -35,10 +36,17 @@ impl RowTimes {
         // A null week has the value 0, which is no time either.
         let to_utc =
             |(&week, &seconds): (&i32, &f64)| time::utc_from_gps(week, seconds).unwrap_or(NO_TIME);
-        let mut utc = time::utc_of_plain_week(week.values(), seconds.values())
-            .unwrap_or_else(|| week.values().iter().zip(seconds.values()).map(to_utc).collect());
+        let plain = time::utc_of_plain_week(week.values(), seconds.values());
         let status = header[HeaderColumn::TimeStatus as usize].as_dictionary::<Int32Type>();
-        if let Some(unknown) = status.lookup_key(TIME_UNKNOWN.1) {
+        let unknown = status.lookup_key(TIME_UNKNOWN.1);
+        let mut utc = match plain {
+            Some(utc) if unknown.is_none() => {
+                return Self { utc: with_nulls(utc, None), week, seconds };
+            }
+            Some(utc) => utc,
+            None => week.values().iter().zip(seconds.values()).map(to_utc).collect(),
+        };
+        if let Some(unknown) = unknown {
             let rows = utc.iter_mut().zip(status.keys());
             rows.filter(|(_, key)| *key == Some(unknown)).for_each(|(utc, _)| *utc = NO_TIME);
         }
@@ -63,7 +71,16 @@ impl RowTimes {
         let (none, values) = ((i64::MAX, i64::MIN), self.utc.values());
         let span = match kept.or(self.utc.nulls().map(NullBuffer::inner)) {
             Some(rows) => rows.set_indices().map(|row| values[row]).fold(none, widen),
-            None => values.iter().copied().fold(none, widen),
+            None => with_widest_vectors(
+                #[inline(always)]
+                || {
+                    let mut span = none;
+                    for &utc in values.iter() {
+                        span = widen(span, utc);
+                    }
+                    span
+                },
+            ),
         };
         Some(span).filter(|&span| span != none)
     }
@@ -73,5 +90,9 @@ fn timestamps(utc: Vec<i64>) -> TimestampMicrosecondArray {
     let known =
         || NullBuffer::new(BooleanBuffer::collect_bool(utc.len(), |row| utc[row] != NO_TIME));
     let nulls = utc.contains(&NO_TIME).then(known);
+    with_nulls(utc, nulls)
+}
+
+fn with_nulls(utc: Vec<i64>, nulls: Option<NullBuffer>) -> TimestampMicrosecondArray {
     TimestampMicrosecondArray::new(utc.into(), nulls).with_timezone(arrays::TIME_ZONE)
 }

@@ -1,5 +1,7 @@
 //! The text of CSV cells.
 
+use std::ops::Range;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::{
     Float32Type, Float64Type, Int32Type, Int64Type, TimestampMicrosecondType, UInt32Type,
@@ -9,26 +11,29 @@ use arrow_array::{Array, ArrayRef, BinaryArray, BooleanArray, StringArray};
 use arrow_buffer::NullBuffer;
 use arrow_schema::DataType;
 use chrono::DateTime;
+use novatab_simd::prefetch;
+
+use super::block::{Block, Cell, room};
+use super::floats::{BLOCK, Digits, Float};
+use super::integers::{put_signed, put_unsigned};
 
 /// In microseconds, as timestamps count.
 const SECOND: i64 = 1_000_000;
 const DAY: i64 = 86_400 * SECOND;
-/// How many lines are written side by side, a column at a time. The cells of one column are alike,
-/// so the processor predicts the branches that a line's mixed cells would make it miss.
-pub(super) const BLOCK: usize = 32;
+/// No number or time is longer.
+const WIDEST_NUMBER: usize = 40;
 
-/// The values of a column, and room for the text of a block of them.
+/// The values of a column.
 pub(super) struct Column<'a> {
     values: Values<'a>,
     nulls: Option<&'a NullBuffer>,
-    integers: Vec<itoa::Buffer>,
-    floats: Vec<zmij::Buffer>,
-    text: Vec<u8>,
+    /// The length of its longest cell, unless that depends on the rows.
+    widest: usize,
 }
 
 enum Values<'a> {
     /// The same text in every row.
-    Fixed(Vec<u8>),
+    Fixed(Cell),
     Int32(&'a [i32]),
     Int64(&'a [i64]),
     UInt32(&'a [u32]),
@@ -37,9 +42,9 @@ enum Values<'a> {
     Float64(&'a [f64]),
     Boolean(&'a BooleanArray),
     /// With the day of the last row, and its date up to the `T`.
-    Timestamp(&'a [i64], i64, Vec<u8>),
+    Timestamp(&'a [i64], i64, Cell),
     /// The keys, and the finished cell of each.
-    Label(&'a [i32], Vec<Vec<u8>>),
+    Label(&'a [i32], Vec<Cell>),
     String(&'a StringArray),
     Binary(&'a BinaryArray),
 }
@@ -57,14 +62,15 @@ impl<'a> Column<'a> {
             DataType::Timestamp(..) => Values::Timestamp(
                 array.as_primitive::<TimestampMicrosecondType>().values(),
                 i64::MIN,
-                Vec::new(),
+                Cell::new(b""),
             ),
             DataType::Dictionary(..) => {
                 let labels = array.as_dictionary::<Int32Type>();
                 let cell = |label: Option<&str>| {
-                    let mut cell = Vec::new();
-                    quoter.write(label.unwrap_or_default(), &mut cell);
-                    cell
+                    let label = label.unwrap_or_default();
+                    let mut cell = vec![0; Quoter::widest(label.len())];
+                    let length = quoter.write(label, &mut cell);
+                    Cell::new(&cell[..length])
                 };
                 Values::Label(
                     labels.keys().values(),
@@ -74,99 +80,124 @@ impl<'a> Column<'a> {
             DataType::Utf8 => Values::String(array.as_string()),
             _ => Values::Binary(array.as_binary()),
         };
-        Self { values, nulls: array.nulls(), ..Self::fixed(Vec::new()) }
+        let widest = match &values {
+            Values::Label(_, labels) => labels.iter().map(Cell::length).max().unwrap_or(0),
+            _ => WIDEST_NUMBER,
+        };
+        Self { values, nulls: array.nulls(), widest }
     }
 
-    pub(super) fn fixed(cell: Vec<u8>) -> Self {
-        let (nulls, integers, floats, text) = Default::default();
-        Self { values: Values::Fixed(cell), nulls, integers, floats, text }
+    pub(super) fn fixed(cell: &[u8]) -> Self {
+        Self { values: Values::Fixed(Cell::new(cell)), nulls: None, widest: cell.len() }
     }
 
-    /// Gives the `cells` of the rows from `first` on. Floats get the shortest digits that read back
-    /// as the same value.
-    pub(super) fn fill<'s>(&'s mut self, first: usize, cells: &mut [&'s [u8]], quoter: &Quoter) {
-        let Self { values, nulls, integers, floats, text } = self;
-        let count = cells.len();
-        macro_rules! numbers {
-            ($values:ident, $buffers:ident) => {{
-                $buffers.resize_with(BLOCK, Default::default);
-                let values = $buffers.iter_mut().zip(&$values[first..][..count]);
-                let mut last = (None, &[][..]);
-                for (cell, (buffer, value)) in cells.iter_mut().zip(values) {
-                    // The rows of one message share their time.
-                    if last.0 != Some(value.to_ne_bytes()) {
-                        last = (Some(value.to_ne_bytes()), buffer.format(*value).as_bytes());
-                    }
-                    *cell = last.1;
-                }
+    /// A length that no cell of these rows exceeds.
+    #[inline]
+    pub(super) fn widest(&self, rows: Range<usize>) -> usize {
+        let offsets = match &self.values {
+            Values::String(values) => values.value_offsets(),
+            Values::Binary(values) => values.value_offsets(),
+            _ => return self.widest,
+        };
+        Quoter::widest(rows.map(|row| offsets[row + 1] - offsets[row]).max().unwrap_or(0) as usize)
+    }
+
+    /// Adds the cells of `rows` to the lines of `block`.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, rows: Range<usize>, block: &mut Block, quoter: &Quoter) {
+        let (first, nulls) = (rows.start, self.nulls);
+        let is_null = |line: usize| nulls.is_some_and(|nulls| nulls.is_null(first + line));
+        macro_rules! add {
+            (|$line:ident, $rest:ident| $write:expr) => {
+                block.add(
+                    #[inline(always)]
+                    |$line, $rest| if is_null($line) { 0 } else { $write },
+                )
+            };
+        }
+        macro_rules! integers {
+            ($values:ident, $put:ident) => {{
+                let values = ahead_of(&$values[rows]);
+                add!(|line, rest| $put(values[line].into(), room(rest)))
             }};
         }
-        match values {
-            Values::Fixed(cell) => cells.fill(cell),
-            Values::Int32(values) => numbers!(values, integers),
-            Values::Int64(values) => numbers!(values, integers),
-            Values::UInt32(values) => numbers!(values, integers),
-            Values::UInt64(values) => numbers!(values, integers),
-            Values::Float32(values) => numbers!(values, floats),
-            Values::Float64(values) => numbers!(values, floats),
-            Values::Boolean(values) => {
-                for (row, cell) in (first..).zip(&mut *cells) {
-                    *cell = if values.value(row) { b"true" } else { b"false" };
+        macro_rules! floats {
+            ($values:ident) => {{
+                let values = ahead_of(&$values[rows]);
+                // The rows of one message share their time, and those of a slow log its values.
+                if values.iter().all(|it| it.to_bits() == values[0].to_bits()) {
+                    let (text, length) = values[0].text();
+                    return add!(|_line, rest| {
+                        *room(rest) = text;
+                        length
+                    });
                 }
-            }
+                let digits = Digits::of(values);
+                add!(|line, rest| digits.put(line, values[line], room(rest)))
+            }};
+        }
+        match &mut self.values {
+            Values::Fixed(cell) => block.add(
+                #[inline(always)]
+                |_, rest| cell.put(rest),
+            ),
+            Values::Int32(values) => integers!(values, put_signed),
+            Values::Int64(values) => integers!(values, put_signed),
+            Values::UInt32(values) => integers!(values, put_unsigned),
+            Values::UInt64(values) => integers!(values, put_unsigned),
+            Values::Float32(values) => floats!(values),
+            Values::Float64(values) => floats!(values),
+            Values::Boolean(values) => add!(|line, rest| {
+                let is_true = values.value(first + line);
+                rest[..5].copy_from_slice(if is_true { b"true," } else { b"false" });
+                5 - usize::from(is_true)
+            }),
             Values::Label(keys, labels) => {
-                // The key under a null may be any.
-                for (cell, &key) in cells.iter_mut().zip(&keys[first..]) {
-                    *cell = labels.get(key as usize).map_or(&[], Vec::as_slice);
-                }
+                add!(|line, rest| labels[keys[first + line] as usize].put(rest))
             }
-            Values::Timestamp(values, day, date) => write_each(first, cells, text, |row, text| {
-                let utc = values[row];
-                if std::mem::replace(day, utc.div_euclid(DAY)) != *day {
-                    let time = DateTime::from_timestamp_micros(utc);
-                    let written = time.map(|time| time.format("%Y-%m-%dT").to_string());
-                    *date = written.unwrap_or_else(|| utc.to_string()).into();
-                }
-                match <&[u8; 11]>::try_from(&date[..]) {
-                    Ok(usual) => text.extend_from_slice(usual),
-                    Err(_) => text.extend_from_slice(date),
-                }
-                text.extend_from_slice(&time_of_day(utc.rem_euclid(DAY)));
-            }),
+            Values::Timestamp(values, day, date) => {
+                let values = ahead_of(&values[rows]);
+                add!(|line, rest| {
+                    let utc = values[line];
+                    if std::mem::replace(day, utc.div_euclid(DAY)) != *day {
+                        *date = date_of(utc);
+                    }
+                    let length = date.put(rest);
+                    rest[length..length + 16].copy_from_slice(&time_of_day(utc.rem_euclid(DAY)));
+                    length + 16
+                })
+            }
             Values::String(values) => {
-                write_each(first, cells, text, |row, text| quoter.write(values.value(row), text));
+                add!(|line, rest| quoter.write(values.value(first + line), rest))
             }
-            Values::Binary(values) => write_each(first, cells, text, |row, text| {
+            Values::Binary(values) => add!(|line, rest| {
                 let digit = |nibble: u8| b"0123456789abcdef"[usize::from(nibble)];
-                let hex = |byte: &u8| [digit(byte >> 4), digit(byte & 0xF)];
-                text.extend(values.value(row).iter().flat_map(hex));
+                let bytes = values.value(first + line);
+                for (hex, byte) in rest.as_chunks_mut().0.iter_mut().zip(bytes) {
+                    *hex = [digit(byte >> 4), digit(byte & 0xF)];
+                }
+                2 * bytes.len()
             }),
         }
-        if let Some(nulls) = nulls {
-            let rows = (first..).zip(cells);
-            rows.filter(|(row, _)| nulls.is_null(*row)).for_each(|(_, cell)| *cell = &[]);
-        }
     }
 }
 
-/// Fills `cells` with what `write` appends to `text` for each row from `first` on.
+/// The `values` of a block. A batch has too many columns for the processor to see what comes next.
 #[inline(always)]
-fn write_each<'s>(
-    first: usize,
-    cells: &mut [&'s [u8]],
-    text: &'s mut Vec<u8>,
-    mut write: impl FnMut(usize, &mut Vec<u8>),
-) {
-    let mut ends = [0; BLOCK + 1];
-    text.clear();
-    for index in 0..cells.len() {
-        write(first + index, text);
-        ends[index + 1] = text.len();
-    }
-    cells.iter_mut().zip(ends.windows(2)).for_each(|(cell, ends)| *cell = &text[ends[0]..ends[1]]);
+fn ahead_of<T>(values: &[T]) -> &[T] {
+    prefetch(values.as_ptr_range().end, size_of::<[T; BLOCK]>());
+    values
 }
 
-#[inline]
+/// Up to the `T`.
+#[cold]
+fn date_of(utc: i64) -> Cell {
+    let date =
+        DateTime::from_timestamp_micros(utc).map(|time| time.format("%Y-%m-%dT").to_string());
+    Cell::new(date.unwrap_or_else(|| utc.to_string()).as_bytes())
+}
+
+#[inline(always)]
 fn time_of_day(micros: i64) -> [u8; 16] {
     let (seconds, micros) = ((micros / SECOND) as u32, (micros % SECOND) as u32);
     // Stores of single bytes would stall the copy that follows.
@@ -192,20 +223,23 @@ impl Quoter {
         Self { csv: csv_core::WriterBuilder::new().build(), verbatim }
     }
 
-    /// Writes free text. An empty string is quoted, which tells it from a null.
-    fn write(&self, cell: &str, text: &mut Vec<u8>) {
-        let guard = (!self.verbatim && is_formula(cell)).then_some(b'\'');
+    /// The most that text of this `length` takes.
+    fn widest(length: usize) -> usize {
+        2 * length + 3
+    }
+
+    /// Writes free text, and gives its length. An empty string is quoted, which tells it from a null.
+    fn write(&self, cell: &str, rest: &mut [u8]) -> usize {
+        let guard = usize::from(!self.verbatim && is_formula(cell));
         if !cell.is_empty() && !self.csv.should_quote(cell.as_bytes()) {
-            text.extend(guard);
-            return text.extend_from_slice(cell.as_bytes());
+            rest[0] = b'\'';
+            rest[guard..][..cell.len()].copy_from_slice(cell.as_bytes());
+            return guard + cell.len();
         }
-        text.push(b'"');
-        text.extend(guard);
-        let start = text.len();
-        text.resize(start + 2 * cell.len(), 0);
-        let (_, _, length) =
-            csv_core::quote(cell.as_bytes(), &mut text[start..], b'"', b'\\', true);
-        text.truncate(start + length);
-        text.push(b'"');
+        rest[..2].copy_from_slice(b"\"'");
+        let (.., length) =
+            csv_core::quote(cell.as_bytes(), &mut rest[1 + guard..], b'"', b'\\', true);
+        rest[1 + guard + length] = b'"';
+        guard + length + 2
     }
 }

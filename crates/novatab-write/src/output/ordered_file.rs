@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::folder::final_path;
@@ -12,6 +13,9 @@ use crate::jobs::{Claim, lock};
 
 /// Less than this is not worth a call of the kernel.
 const LEAST_WRITE: usize = 256 << 10;
+/// Writes that end at multiples of this let the kernel take its cache in large pieces, which saves
+/// it a quarter of the work.
+const ALIGNMENT: u64 = 128 << 10;
 
 /// Where tables go.
 #[derive(Clone)]
@@ -30,12 +34,14 @@ impl Destination {
     }
 
     /// Opening a file for each part keeps a run with hundreds of tables within the file limit.
-    fn append(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    fn append(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
-            Self::Path(path) => write(&mut File::options().append(true).create(true).open(path)?),
+            Self::Path(path) => {
+                File::options().append(true).create(true).open(path)?.write_all(bytes)
+            }
             Self::Stream(stream) => {
                 let stream = &mut *lock(stream);
-                write(stream).and_then(|()| stream.flush())
+                stream.write_all(bytes).and_then(|()| stream.flush())
             }
         }
     }
@@ -53,11 +59,13 @@ pub(crate) trait Part: Send {
     /// What the parts of one file share.
     type State: Default + Send;
 
-    fn append_to(self, file: &mut dyn Write, state: &mut Self::State) -> io::Result<()>;
+    /// Called for each part in turn.
+    fn into_bytes(self, state: &mut Self::State) -> io::Result<Vec<u8>>;
 }
 
 pub(crate) struct OrderedFile<P: Part> {
     destination: Destination,
+    length: AtomicU64,
     queue: Mutex<Queue<P>>,
 }
 
@@ -77,15 +85,20 @@ impl<P: Part> OrderedFile<P> {
             state: Some(P::State::default()),
             has_failed: false,
         };
-        Self { destination, queue: Mutex::new(queue) }
+        Self { destination, length: AtomicU64::new(0), queue: Mutex::new(queue) }
+    }
+
+    fn append(&self, bytes: &[u8]) -> io::Result<()> {
+        self.length.fetch_add(bytes.len() as u64, Ordering::Relaxed);
+        self.destination.append(bytes)
     }
 
     /// Moves the `bytes` that part `number` has so far to the file, if there are enough and all
     /// earlier parts are written. Bytes are much cheaper to write while they are in the cache.
     pub(crate) fn append_if_due(&self, number: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
         if bytes.len() >= LEAST_WRITE && lock(&self.queue).next == number {
-            self.destination.append(|file| file.write_all(bytes))?;
-            bytes.clear();
+            let beyond = (self.length.load(Ordering::Relaxed) + bytes.len() as u64) % ALIGNMENT;
+            self.append(bytes.drain(..bytes.len() - beyond as usize).as_slice())?;
         }
         Ok(())
     }
@@ -104,7 +117,7 @@ impl<P: Part> OrderedFile<P> {
             queue.early.remove(&next)
         } {
             drop(queue);
-            let written = self.destination.append(|file| part.append_to(file, &mut state));
+            let written = part.into_bytes(&mut state).and_then(|bytes| self.append(&bytes));
             drop(claim);
             queue = lock(&self.queue);
             queue.next += 1;

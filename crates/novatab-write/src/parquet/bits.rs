@@ -1,4 +1,6 @@
-//! Parquet's bit-level encodings: bit packing, the run-length hybrid, deltas and byte planes.
+//! Parquet's bit-level encodings: bit packing, the run-length hybrid and deltas.
+
+use novatab_simd::prefetch;
 
 /// The bits of a 4-byte or 8-byte value, whatever they mean.
 pub(super) trait Word: arrow_buffer::ArrowNativeType + Ord + Into<u64> {
@@ -14,6 +16,8 @@ pub(super) trait Word: arrow_buffer::ArrowNativeType + Ord + Into<u64> {
 
 /// How many values are packed together. They fill whole 32-bit words at any width.
 pub(super) const GROUP: usize = 32;
+/// Rows have left the cache while they waited for their group, and are asked for this early.
+pub(super) const AHEAD: usize = 4096;
 /// The values that share a least difference. Some readers take no other size.
 const DELTA_BLOCK: usize = 128;
 
@@ -38,7 +42,7 @@ macro_rules! word {
                 self | other
             }
 
-            #[inline]
+            #[inline(always)]
             fn pack(values: &[Self; GROUP], width: u32, out: &mut Vec<u8>) {
                 if width <= 32 {
                     pack_narrow(&std::array::from_fn(|index| values[index] as u32), width, out);
@@ -94,6 +98,7 @@ fn pack_wide(values: &[u64; GROUP], width: u32, out: &mut Vec<u8>) {
     }
 }
 
+#[inline]
 pub(super) fn put_varint(mut value: u64, out: &mut Vec<u8>) {
     while value >= 0x80 {
         out.push(value as u8 | 0x80);
@@ -107,12 +112,15 @@ pub(super) fn put_zigzag(value: i64, out: &mut Vec<u8>) {
 }
 
 /// A run of the hybrid encoding: `value`, `count` times.
+#[inline]
 pub(super) fn put_run(value: u32, count: usize, width: u32, out: &mut Vec<u8>) {
     put_varint((count as u64) << 1, out);
-    out.extend_from_slice(&value.to_le_bytes()[..width.div_ceil(8) as usize]);
+    out.extend_from_slice(&value.to_le_bytes());
+    out.truncate(out.len() - 4 + width.div_ceil(8) as usize);
 }
 
 /// The hybrid encoding: stretches of groups that hold one value become runs, the rest is packed.
+#[inline(always)]
 pub(super) fn put_hybrid(values: &[u32], width: u32, out: &mut Vec<u8>) {
     let (groups, rest) = values.as_chunks::<GROUP>();
     let only_value = |group: &[u32; GROUP]| {
@@ -135,31 +143,63 @@ pub(super) fn put_hybrid(values: &[u32], width: u32, out: &mut Vec<u8>) {
     rest.chunk_by(u32::eq).for_each(|run| put_run(run[0], run.len(), width, out));
 }
 
-/// `DELTA_BINARY_PACKED`. `values` must not be empty.
+/// `DELTA_BINARY_PACKED`, of the `count` values in `parts`. Neither must be empty.
 #[inline(always)]
-pub(super) fn put_deltas<W: Word>(values: &[W], out: &mut Vec<u8>) {
-    for number in [DELTA_BLOCK, DELTA_BLOCK / GROUP, values.len()] {
+pub(super) fn put_deltas<W: Word>(parts: &[&[W]], count: usize, out: &mut Vec<u8>) {
+    for number in [DELTA_BLOCK, DELTA_BLOCK / GROUP, count] {
         put_varint(number as u64, out);
     }
-    put_zigzag(values[0].difference(W::default()).into(), out);
-    let mut differences = [W::Signed::default(); DELTA_BLOCK];
-    for (later, earlier) in values[1..].chunks(DELTA_BLOCK).zip(values.chunks(DELTA_BLOCK)) {
-        for ((difference, later), earlier) in differences.iter_mut().zip(later).zip(earlier) {
-            *difference = later.difference(*earlier);
+    put_zigzag(parts[0][0].difference(W::default()).into(), out);
+    let (mut differences, mut filled) = ([W::Signed::default(); DELTA_BLOCK], 0);
+    let mut last = None;
+    for mut part in parts.iter().copied() {
+        if let Some(last) = last.replace(part[part.len() - 1]) {
+            differences[filled] = part[0].difference(last);
+            filled += 1;
         }
-        let least = differences[..later.len()].iter().copied().min().unwrap_or_default();
-        differences[later.len()..].fill(least);
-        put_zigzag(least.into(), out);
-        let widths_at = out.len();
-        out.extend([0; DELTA_BLOCK / GROUP]);
-        for (index, group) in differences.as_chunks::<GROUP>().0.iter().enumerate() {
-            let mut excesses = [W::default(); GROUP];
-            for (excess, &difference) in excesses.iter_mut().zip(group) {
-                *excess = W::excess(difference, least);
+        loop {
+            prefetch(part.as_ptr().wrapping_byte_add(AHEAD), size_of::<[W; DELTA_BLOCK]>());
+            let taken = (part.len() - 1).min(DELTA_BLOCK - filled);
+            for ((difference, later), earlier) in
+                differences[filled..].iter_mut().zip(&part[1..]).zip(part)
+            {
+                *difference = later.difference(*earlier);
             }
-            let all_bits: u64 = excesses.iter().copied().fold(W::default(), W::or).into();
-            let width = u64::BITS - all_bits.leading_zeros();
-            out[widths_at + index] = width as u8;
+            (part, filled) = (&part[taken..], filled + taken);
+            if filled < DELTA_BLOCK {
+                break;
+            }
+            put_delta_block::<W>(&mut differences, std::mem::take(&mut filled), out);
+        }
+    }
+    if filled > 0 {
+        put_delta_block::<W>(&mut differences, filled, out);
+    }
+}
+
+#[inline(always)]
+fn put_delta_block<W: Word>(
+    differences: &mut [W::Signed; DELTA_BLOCK],
+    count: usize,
+    out: &mut Vec<u8>,
+) {
+    let mut least = differences[0];
+    for &difference in &differences[..count] {
+        least = least.min(difference);
+    }
+    differences[count..].fill(least);
+    put_zigzag(least.into(), out);
+    let widths_at = out.len();
+    out.extend([0; DELTA_BLOCK / GROUP]);
+    for (index, group) in differences.as_chunks::<GROUP>().0.iter().enumerate() {
+        let mut excesses = [W::default(); GROUP];
+        for (excess, &difference) in excesses.iter_mut().zip(group) {
+            *excess = W::excess(difference, least);
+        }
+        let all_bits: u64 = excesses.iter().copied().fold(W::default(), W::or).into();
+        let width = u64::BITS - all_bits.leading_zeros();
+        out[widths_at + index] = width as u8;
+        if width > 0 {
             W::pack(&excesses, width, out);
         }
     }
@@ -170,28 +210,5 @@ pub(super) fn put_plain<W: Word>(values: &[W], out: &mut Vec<u8>) {
     out.reserve(size_of_val(values));
     for &value in values {
         out.extend_from_slice(&value.into().to_le_bytes()[..W::BYTES]);
-    }
-}
-
-/// `BYTE_STREAM_SPLIT`: every value's lowest byte, then every value's next, and so on. `planes`
-/// starts at the place of the first of `values` in the lowest plane.
-#[inline(always)]
-pub(super) fn put_planes<W: Word>(values: &[W], planes: &mut [u8], plane_length: usize) {
-    const BLOCK: usize = 256;
-    let mut halves = [0u32; BLOCK];
-    for (block, values_of_block) in values.chunks(BLOCK).enumerate() {
-        // Narrowing in two steps is what compilers vectorise well.
-        for half in 0..W::BYTES / 4 {
-            for (narrow, &value) in halves.iter_mut().zip(values_of_block) {
-                *narrow = (value.into() >> (32 * half)) as u32;
-            }
-            for byte in 0..4 {
-                let plane = &mut planes[(4 * half + byte) * plane_length + block * BLOCK..]
-                    [..values_of_block.len()];
-                for (target, narrow) in plane.iter_mut().zip(&halves) {
-                    *target = (narrow >> (8 * byte)) as u8;
-                }
-            }
-        }
     }
 }

@@ -1,6 +1,9 @@
 //! The statistics by which readers skip row groups.
 
 use arrow_schema::DataType;
+use novatab_simd::with_widest_vectors;
+
+use super::bits::Word;
 
 /// The least and the greatest value.
 pub(super) enum Bounds {
@@ -27,14 +30,22 @@ pub(super) fn is_searched_by(name: &str) -> bool {
 }
 
 /// The bounds of values of `data_type`, given and returned as bits. There are none with a NaN.
-#[inline(always)]
-pub(super) fn bounds(data_type: &DataType, values: impl Iterator<Item = u64>) -> Option<Bounds> {
+pub(super) fn bounds<W: Word>(data_type: &DataType, values: &[&[W]]) -> Option<Bounds> {
     // Every type is compared as a signed integer, which vectorises where floats do not.
-    #[inline(always)]
-    fn ends(keys: impl Iterator<Item = i64>) -> [i64; 2] {
-        keys.fold([i64::MAX, i64::MIN], |[least, greatest], key| {
-            [least.min(key), greatest.max(key)]
-        })
+    fn ends<W: Word>(parts: &[&[W]], key: impl Fn(u64) -> i64) -> [i64; 2] {
+        with_widest_vectors(
+            #[inline(always)]
+            || {
+                let (mut least, mut greatest) = (i64::MAX, i64::MIN);
+                for part in parts {
+                    for &bits in *part {
+                        let key = key(bits.into());
+                        (least, greatest) = (least.min(key), greatest.max(key));
+                    }
+                }
+                [least, greatest]
+            },
+        )
     }
     /// Orders the bits of a double as its value, and is its own inverse.
     #[inline(always)]
@@ -47,17 +58,17 @@ pub(super) fn bounds(data_type: &DataType, values: impl Iterator<Item = u64>) ->
         (!least.is_nan() && !greatest.is_nan()).then_some([-(0.0 - least), greatest + 0.0])
     };
     let [least, greatest] = match data_type {
-        DataType::Float64 => floats(ends(values.map(|bits| flip(bits as i64))))?.map(f64::to_bits),
+        DataType::Float64 => floats(ends(values, |bits| flip(bits as i64)))?.map(f64::to_bits),
         DataType::Float32 => {
-            let widened = values.map(|bits| f64::from(f32::from_bits(bits as u32)).to_bits());
-            floats(ends(widened.map(|bits| flip(bits as i64))))?
+            let widened = |bits| f64::from(f32::from_bits(bits as u32)).to_bits();
+            floats(ends(values, |bits| flip(widened(bits) as i64)))?
                 .map(|end| (end as f32).to_bits().into())
         }
         DataType::UInt32 | DataType::UInt64 => {
-            ends(values.map(|bits| bits as i64 ^ i64::MIN)).map(|key| (key ^ i64::MIN) as u64)
+            ends(values, |bits| bits as i64 ^ i64::MIN).map(|key| (key ^ i64::MIN) as u64)
         }
-        DataType::Int32 => ends(values.map(|bits| i64::from(bits as i32))).map(|key| key as u64),
-        _ => ends(values.map(|bits| bits as i64)).map(|key| key as u64),
+        DataType::Int32 => ends(values, |bits| i64::from(bits as i32)).map(|key| key as u64),
+        _ => ends(values, |bits| bits as i64).map(|key| key as u64),
     };
     Some(Bounds::Numbers(least, greatest))
 }

@@ -72,8 +72,7 @@ impl Encoder {
         };
         let page = PageBytes {
             head: &pages.data,
-            planes: &pages.planes[..encoded.planes * (rows - nulls)],
-            plane_length: rows - nulls,
+            planes: encoded.planes,
             is_clock: field.name().ends_with("seconds"),
         };
         let data = write(false, rows, encoding, page)?;

@@ -5,11 +5,14 @@ use std::io;
 
 use zstd::zstd_safe::{CParameter, ParamSwitch};
 
+use super::planes::Planes;
 use crate::encoding::Compression;
 
 const ZSTD_LEVEL: i32 = 1;
 const ZSTD_MAGIC: [u8; 4] = [0x28, 0xB5, 0x2F, 0xFD];
 const ZSTD_MAX_BLOCK: usize = 128 << 10;
+const BLOCK_HEADER_LENGTH: usize = 3;
+const _: () = assert!(super::MAX_GROUP_ROWS <= ZSTD_MAX_BLOCK, "a plane fits a block");
 /// How many bytes tell the character of a section. A shorter plane is not looked at on its own.
 const SAMPLES: usize = 512;
 /// Less than this does not shrink enough to pay for starting zstd.
@@ -18,18 +21,17 @@ const LEAST_COMPRESSED: usize = 256;
 const LEAST_OWN_FRAME: usize = 8192;
 
 /// The bytes of a page: its head, then the byte planes of floats, if it has any.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct PageBytes<'a> {
     pub(super) head: &'a [u8],
-    pub(super) planes: &'a [u8],
-    pub(super) plane_length: usize,
+    pub(super) planes: Planes<'a>,
     /// Whether the values advance in steps, so that their bytes recur in long cycles.
     pub(super) is_clock: bool,
 }
 
 impl PageBytes<'_> {
     pub(super) fn length(&self) -> usize {
-        self.head.len() + self.planes.len()
+        self.head.len() + self.planes.width * self.planes.count
     }
 }
 
@@ -49,7 +51,7 @@ impl Character {
     /// Judges by stretches from all over `section`.
     fn of(section: &[u8], may_have_cycles: bool) -> Self {
         const STRETCHES: usize = 8;
-        if section.len() >= 32 && section[1..] == section[..section.len() - 1] {
+        if section.len() >= 32 && novatab_simd::is_one_value(section, 1) {
             return Self::OneByte;
         } else if section.len() < SAMPLES {
             return if section.len() < LEAST_COMPRESSED { Self::Noise } else { Self::Repeating };
@@ -81,6 +83,8 @@ impl Character {
 pub(super) struct Compressor {
     /// For what repeats, and for what is only skewed.
     zstd: [Option<zstd::bulk::Compressor<'static>>; 2],
+    /// The frames that take the place of a page's higher planes.
+    coded: Vec<u8>,
 }
 
 impl Compressor {
@@ -91,17 +95,21 @@ impl Compressor {
         page: PageBytes<'_>,
         out: &mut Vec<u8>,
     ) -> io::Result<()> {
-        let whole = || match page.planes {
-            [] => Cow::Borrowed(page.head),
-            planes => Cow::Owned([page.head, planes].concat()),
+        let whole = || {
+            let mut whole = Cow::Borrowed(page.head);
+            if page.planes.width > 0 {
+                page.planes.put(0, whole.to_mut());
+            }
+            whole
         };
         match compression {
             Compression::None => {
-                [page.head, page.planes].iter().for_each(|bytes| out.extend_from_slice(bytes))
+                out.extend_from_slice(page.head);
+                page.planes.put(0, out);
             }
             Compression::Snappy => out.extend(snap::raw::Encoder::new().compress_vec(&whole())?),
             Compression::Lz4 => out.extend(lz4_flex::block::compress(&whole())),
-            Compression::Zstd if page.plane_length < SAMPLES || page.planes.is_empty() => {
+            Compression::Zstd if page.planes.count < SAMPLES => {
                 let whole = whole();
                 self.add_frame(&whole, Character::of(&whole, true), out)?;
             }
@@ -111,31 +119,60 @@ impl Compressor {
     }
 
     /// Frames that follow each other decompress to one page, so each plane is stored in its own way.
+    /// Most are noise, so all are first laid out as the raw blocks of one frame.
     fn add_frames(&mut self, page: PageBytes<'_>, out: &mut Vec<u8>) -> io::Result<()> {
         self.add_frame(page.head, Character::of(page.head, true), out)?;
-        let mut characters = vec![Character::Noise; page.planes.len() / page.plane_length];
+        let (frame, length) = (out.len(), page.planes.count);
+        out.extend(frame_header(0));
+        let blocks = out.len();
+        page.planes.put(BLOCK_HEADER_LENGTH, out);
+        let pitch = BLOCK_HEADER_LENGTH + length;
+        let planes = out[blocks..].chunks(pitch).map(|block| &block[BLOCK_HEADER_LENGTH..]);
+
+        let mut characters = vec![Character::Noise; page.planes.width];
         let mut is_below_noise = false;
-        for (character, plane) in
-            characters.iter_mut().zip(page.planes.chunks(page.plane_length)).rev()
-        {
+        for (character, plane) in characters.iter_mut().zip(planes.clone()).rev() {
             // Below noise there is seldom anything but more of it, or zeros, and a short plane
             // is not worth the look.
-            if !is_below_noise || page.plane_length >= LEAST_OWN_FRAME || plane[0] == 0 {
+            if !is_below_noise || length >= LEAST_OWN_FRAME || plane[0] == 0 {
                 *character = Character::of(plane, page.is_clock);
             }
             is_below_noise |= *character == Character::Noise && !page.is_clock;
         }
+        let noisy = characters.iter().take_while(|&&it| it == Character::Noise).count();
+        let mut coded = std::mem::take(&mut self.coded);
+        coded.clear();
+        self.add_planes(&Vec::from_iter(planes)[noisy..], &characters[noisy..], &mut coded)?;
+        out[frame..blocks].copy_from_slice(&frame_header(noisy * length));
+        for (index, block) in out[blocks..].chunks_mut(pitch).take(noisy).enumerate() {
+            let header = block_header(length, false, index + 1 == noisy);
+            block[..BLOCK_HEADER_LENGTH].copy_from_slice(&header);
+        }
+        out.truncate(if noisy == 0 { frame } else { blocks + noisy * pitch });
+        out.extend_from_slice(&coded);
+        self.coded = coded;
+        Ok(())
+    }
+
+    fn add_planes(
+        &mut self,
+        mut planes: &[&[u8]],
+        characters: &[Character],
+        out: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        let length = planes.first().map_or(0, |plane| plane.len());
         let is_coded =
             |character: &Character| matches!(character, Character::Skewed | Character::Repeating);
         let share_a_frame = |one: &Character, next: &Character| {
             (*one == Character::Noise && one == next)
-                || (is_coded(one) && is_coded(next) && page.plane_length < LEAST_OWN_FRAME)
+                || (is_coded(one) && is_coded(next) && length < LEAST_OWN_FRAME)
         };
-        let mut rest = page.planes;
         for run in characters.chunk_by(share_a_frame) {
-            let section;
-            (section, rest) = rest.split_at(run.len() * page.plane_length);
-            self.add_frame(section, run[run.len() - 1], out)?;
+            let section = match planes.split_off(..run.len()).expect("each has a character") {
+                [only] => Cow::Borrowed(*only),
+                several => several.concat().into(),
+            };
+            self.add_frame(&section, run[run.len() - 1], out)?;
         }
         Ok(())
     }
@@ -147,7 +184,8 @@ impl Compressor {
         out: &mut Vec<u8>,
     ) -> io::Result<()> {
         if matches!(character, Character::Noise | Character::OneByte) {
-            put_simple_frame(section, character == Character::OneByte, out);
+            let bytes = if character == Character::OneByte { &section[..1] } else { section };
+            put_simple_frame(bytes, section.len(), out);
             return Ok(());
         }
         let is_skewed = character == Character::Skewed;
@@ -174,23 +212,26 @@ fn new_zstd(skips_matches: bool) -> io::Result<zstd::bulk::Compressor<'static>> 
     Ok(zstd)
 }
 
-/// A zstd frame of raw blocks, or of run-length blocks if all its bytes are one (RFC 8878).
-fn put_simple_frame(bytes: &[u8], is_one_byte: bool, out: &mut Vec<u8>) {
+/// A zstd frame of `length` bytes (RFC 8878): raw blocks, or run-length blocks of a single byte.
+fn put_simple_frame(bytes: &[u8], length: usize, out: &mut Vec<u8>) {
+    let is_run = bytes.len() < length;
+    out.extend(frame_header(length));
+    for start in (0..length.max(1)).step_by(ZSTD_MAX_BLOCK) {
+        let end = length.min(start + ZSTD_MAX_BLOCK);
+        out.extend(block_header(end - start, is_run, end == length));
+        out.extend_from_slice(if is_run { bytes } else { &bytes[start..end] });
+    }
+}
+
+fn frame_header(length: usize) -> [u8; 9] {
     /// One segment, whose length follows in four bytes.
     const DESCRIPTOR: u8 = 0b1010_0000;
-    out.extend(ZSTD_MAGIC);
-    out.push(DESCRIPTOR);
-    out.extend((bytes.len() as u32).to_le_bytes());
-    let mut rest = bytes;
-    loop {
-        let (block, after) = rest.split_at(rest.len().min(ZSTD_MAX_BLOCK));
-        let header =
-            (block.len() as u32) << 3 | u32::from(is_one_byte) << 1 | u32::from(after.is_empty());
-        out.extend_from_slice(&header.to_le_bytes()[..3]);
-        out.extend_from_slice(if is_one_byte { &block[..1] } else { block });
-        if after.is_empty() {
-            return;
-        }
-        rest = after;
-    }
+    let ([a, b, c, d], [e, f, g, h]) = (ZSTD_MAGIC, (length as u32).to_le_bytes());
+    [a, b, c, d, DESCRIPTOR, e, f, g, h]
+}
+
+fn block_header(length: usize, is_run: bool, is_last: bool) -> [u8; BLOCK_HEADER_LENGTH] {
+    let [header @ .., _] =
+        ((length as u32) << 3 | u32::from(is_run) << 1 | u32::from(is_last)).to_le_bytes();
+    header
 }

@@ -1,10 +1,22 @@
 //! Whether a column has few enough different values for a dictionary, and that dictionary.
 
-use super::bits::Word;
+use novatab_simd::{prefetch, with_widest_vectors};
+
+use super::bits::{AHEAD, Word};
 
 const SAMPLE: usize = 512;
 /// This many equal values are looked up as one.
 const RUN: usize = 32;
+/// Where equal values come in runs this long on average, each run is stored as one.
+const LEAST_MEAN_RUN: usize = 12;
+
+/// What a column's indices were written as.
+#[derive(Clone, Copy)]
+pub(super) enum Indices {
+    OfRows,
+    /// That of each run, and then its length.
+    AndLengths,
+}
 
 /// An open-addressing table from values to their order of first appearance.
 #[derive(Default)]
@@ -63,52 +75,117 @@ impl Dictionary {
         count: usize,
         limit: usize,
         indices: &mut Vec<u32>,
-    ) -> bool {
-        if !self.may_fit(parts, count, limit) {
-            return false;
-        }
+    ) -> Option<Indices> {
+        let changes = self.changes_if_it_may_fit(parts, count, limit)?;
+        let kind =
+            if changes * LEAST_MEAN_RUN < count { Indices::AndLengths } else { Indices::OfRows };
         self.clear(count.min(limit + SAMPLE));
         indices.clear();
+        let mut last = None;
         for block in parts.iter().flat_map(|part| part.chunks(SAMPLE)) {
-            // Comparing each value with the one before would be a branch that nothing predicts.
-            for run in block.chunks(RUN) {
-                if run.iter().fold(true, |is_one, &value| is_one & (value == run[0])) {
-                    indices.resize(indices.len() + run.len(), self.index_of(run[0].into()));
-                } else {
-                    indices.extend(run.iter().map(|&value| self.index_of(value.into())));
+            match kind {
+                Indices::OfRows => self.add_rows(block, indices),
+                Indices::AndLengths => {
+                    let before = last.replace(block[block.len() - 1]);
+                    with_widest_vectors(
+                        #[inline(always)]
+                        || self.add_runs(block, before, indices),
+                    );
                 }
             }
             if self.values.len() > limit || self.probes > 8 * count {
-                return false;
+                return None;
             }
         }
-        true
+        Some(kind)
     }
 
-    /// Estimates from a sample whether at most `limit` values differ, so that noise costs little.
-    fn may_fit<W: Word>(&mut self, parts: &[&[W]], count: usize, limit: usize) -> bool {
-        let step = (count / SAMPLE.min(count / 16).max(32)) | 1;
-        let (mut part, mut part_start) = (0, 0);
-        let mut value_at = |index: usize| {
-            while index >= part_start + parts[part].len() {
-                part_start += parts[part].len();
-                part += 1;
+    fn add_rows<W: Word>(&mut self, block: &[W], indices: &mut Vec<u32>) {
+        // Comparing each value with the one before would be a branch that nothing predicts.
+        for run in block.chunks(RUN) {
+            prefetch(run.as_ptr().wrapping_byte_add(AHEAD), size_of::<[W; RUN]>());
+            let mut found = [self.index_of(run[0].into()); RUN];
+            if !run.iter().fold(true, |is_one, &value| is_one & (value == run[0])) {
+                for (index, &value) in found.iter_mut().zip(run) {
+                    *index = self.index_of(value.into());
+                }
             }
-            parts[part][index - part_start]
-        };
-        // Reading all first lets the cache misses overlap.
-        let pairs: Vec<_> =
-            (0..count - 1).step_by(step).map(|at| [value_at(at), value_at(at + 1)]).collect();
-        self.clear(pairs.len());
-        for [value, _] in &pairs {
-            self.index_of((*value).into());
-            if self.values.len() > limit {
-                return false;
+            indices.extend_from_slice(&found);
+            indices.truncate(indices.len() - RUN + run.len());
+        }
+    }
+
+    #[inline(always)]
+    fn add_runs<W: Word>(&mut self, block: &[W], mut before: Option<W>, runs: &mut Vec<u32>) {
+        for values in block.chunks(u64::BITS as usize) {
+            prefetch(values.as_ptr().wrapping_byte_add(AHEAD), size_of_val(values));
+            let (mut starts, mut at) = (changes(values) | u64::from(before != Some(values[0])), 0);
+            loop {
+                let next = (starts.trailing_zeros() as usize).min(values.len());
+                runs.last_mut().into_iter().for_each(|length| *length += (next - at) as u32);
+                let Some(&value) = values.get(next) else { break };
+                runs.extend([self.index_of(value.into()), 0]);
+                (starts, at) = (starts & (starts - 1), next);
+            }
+            before = values.last().copied();
+        }
+    }
+
+    /// Estimates from a sample how often the value changes, unless more than `limit` values seem to
+    /// differ. So noise costs little.
+    fn changes_if_it_may_fit<W: Word>(
+        &mut self,
+        parts: &[&[W]],
+        count: usize,
+        limit: usize,
+    ) -> Option<usize> {
+        // Rows have left the cache, so neighbours cost less than single values.
+        const STRETCH: usize = 16;
+        let stretches = SAMPLE.min(count / 16).max(32) / STRETCH;
+        let step = (count / stretches) | 1;
+        let length = step.min(STRETCH + 1);
+        let (mut pieces, mut rest, mut passed) = (Vec::with_capacity(2 * stretches), parts, 0);
+        for start in (0..count).step_by(step).take(stretches) {
+            let mut wanted = start..count.min(start + length);
+            while !wanted.is_empty() {
+                while wanted.start >= passed + rest[0].len() {
+                    (passed, rest) = (passed + rest[0].len(), &rest[1..]);
+                }
+                let piece = &rest[0][wanted.start - passed..rest[0].len().min(wanted.end - passed)];
+                prefetch(piece.as_ptr(), size_of_val(piece) + 63);
+                pieces.push(piece);
+                wanted.start += piece.len();
             }
         }
-        let changes = pairs.iter().filter(|[value, next]| value != next).count() * step;
+        let sample = pieces.concat();
+        self.clear(2 * sample.len());
+        let (mut steps, mut changes) = (0, 0);
+        for stretch in sample.chunks(length) {
+            steps += stretch.len() - 1;
+            for pair in stretch.windows(2).filter(|pair| pair[0] != pair[1]) {
+                changes += 1;
+                self.index_of(pair[1].into());
+            }
+            if self.values.len() > limit {
+                return None;
+            }
+        }
         // Among n draws from d values, about n² / 2d repeat an earlier one.
-        let (sampled, repeats) = (pairs.len(), pairs.len() - self.values.len());
-        changes <= limit || 2 * repeats * (limit + sampled) >= sampled * sampled
+        let (all_changes, repeats) = (changes * count / steps.max(1), changes - self.values.len());
+        (all_changes <= limit || 2 * repeats * (limit + changes) >= changes * changes)
+            .then_some(all_changes)
     }
+}
+
+/// A bit for each of up to 64 values that differs from the one before it.
+#[inline(always)]
+fn changes<W: Word>(values: &[W]) -> u64 {
+    let mut differs = [0u8; 64];
+    for ((differs, value), before) in differs[1..].iter_mut().zip(&values[1..]).zip(values) {
+        *differs = u8::from(value != before);
+    }
+    // The product gathers the lowest bits of eight bytes in its highest byte.
+    let bits =
+        |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    differs.as_chunks().0.iter().rfold(0, |all, bytes| all << 8 | bits(bytes))
 }

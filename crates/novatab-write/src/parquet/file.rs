@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -83,12 +83,12 @@ impl RowGroup {
 impl Part for RowGroup {
     type State = Vec<GroupSummary>;
 
-    fn append_to(mut self, file: &mut dyn Write, groups: &mut Self::State) -> io::Result<()> {
+    fn into_bytes(mut self, groups: &mut Self::State) -> io::Result<Vec<u8>> {
         groups.extend(Some(self.summary?).filter(|group| group.rows > 0));
         if self.is_last {
             self.bytes.extend(footer(&self.table, std::mem::take(groups), self.settings)?);
         }
-        file.write_all(&self.bytes)
+        Ok(self.bytes)
     }
 }
 

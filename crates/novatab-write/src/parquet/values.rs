@@ -8,15 +8,16 @@ use arrow_array::types::{
     TimestampMillisecondType, TimestampNanosecondType, UInt32Type, UInt64Type,
 };
 use arrow_array::{Array, ArrayRef};
-use arrow_buffer::BooleanBufferBuilder;
+use arrow_buffer::{BooleanBufferBuilder, ToByteSlice};
 use arrow_schema::{DataType, Field, TimeUnit};
+use novatab_simd::{is_one_value, with_wide_vectors, with_widest_vectors};
 use parquet::basic::Encoding;
 
 use super::Settings;
 use super::bits::{self, Word};
 use super::bounds::{Bounds, bounds, is_searched_by};
-use super::dictionary::Dictionary;
-use super::vectors::with_wide_vectors;
+use super::dictionary::{Dictionary, Indices};
+use super::planes::Planes;
 
 /// Integers with more different values than this are smaller and faster as deltas.
 const MAX_INTEGER_DICTIONARY: usize = 64;
@@ -28,22 +29,27 @@ const ROWS_PER_DOUBLE: usize = 3;
 const MAX_STATISTIC_LENGTH: usize = 64;
 
 /// What was appended to the data page.
-pub(super) struct Encoded {
+pub(super) struct Encoded<'a> {
     /// `None` for indices into the dictionary page.
     pub(super) encoding: Option<Encoding>,
     pub(super) dictionary_length: usize,
-    /// How many byte planes end the page.
-    pub(super) planes: usize,
+    /// What ends the page.
+    pub(super) planes: Planes<'a>,
     pub(super) bounds: Option<Bounds>,
 }
 
-impl Encoded {
+impl Encoded<'_> {
     fn new(encoding: Encoding) -> Self {
-        Self { encoding: Some(encoding), dictionary_length: 0, planes: 0, bounds: None }
+        Self {
+            encoding: Some(encoding),
+            dictionary_length: 0,
+            planes: Planes::default(),
+            bounds: None,
+        }
     }
 
     fn indexed(dictionary_length: usize) -> Self {
-        Self { encoding: None, dictionary_length, planes: 0, bounds: None }
+        Self { encoding: None, dictionary_length, planes: Planes::default(), bounds: None }
     }
 }
 
@@ -52,69 +58,57 @@ impl Encoded {
 pub(super) struct Pages {
     pub(super) data: Vec<u8>,
     pub(super) dictionary: Vec<u8>,
-    /// What follows `data`. It keeps its greatest length, which saves clearing it.
-    pub(super) planes: Vec<u8>,
-    narrow: Vec<u32>,
-    wide: Vec<u64>,
     indices: Vec<u32>,
     table: Dictionary,
 }
 
 impl Pages {
     /// Appends the values of `arrays` that are not null.
-    pub(super) fn put_values(
+    pub(super) fn put_values<'a>(
         &mut self,
         field: &Field,
-        arrays: &[&ArrayRef],
+        arrays: &[&'a ArrayRef],
         settings: Settings,
-    ) -> Encoded {
+    ) -> Encoded<'a> {
         self.dictionary.clear();
         if arrays.iter().all(|array| array.null_count() == array.len()) {
             return Encoded::new(Encoding::PLAIN);
         }
         match (field.data_type(), field.data_type().primitive_width()) {
-            (_, Some(4)) => {
-                let mut buffer = std::mem::take(&mut self.narrow);
-                let encoded = self.put_numbers(field, arrays, settings, &mut buffer);
-                self.narrow = buffer;
-                encoded
-            }
-            (_, Some(_)) => {
-                let mut buffer = std::mem::take(&mut self.wide);
-                let encoded = self.put_numbers(field, arrays, settings, &mut buffer);
-                self.wide = buffer;
-                encoded
-            }
+            (_, Some(4)) => self.put_numbers::<u32>(field, arrays, settings),
+            (_, Some(_)) => self.put_numbers::<u64>(field, arrays, settings),
             (DataType::Boolean, _) => self.put_booleans(arrays),
             (DataType::Dictionary(..), _) => self.put_labels(arrays),
             _ => self.put_byte_arrays(arrays),
         }
     }
 
-    fn put_numbers<W: Word>(
+    fn put_numbers<'a, W: Word>(
         &mut self,
         field: &Field,
-        arrays: &[&ArrayRef],
+        arrays: &[&'a ArrayRef],
         settings: Settings,
-        joined: &mut Vec<W>,
-    ) -> Encoded {
+    ) -> Encoded<'a> {
         let parts: Vec<_> = arrays
             .iter()
-            .flat_map(|array| valid_slices(array.as_ref(), words::<W>(array)))
+            .flat_map(|&array| valid_slices(array.as_ref(), words::<W>(array)))
             .collect();
         let (count, first) = (parts.iter().map(|part| part.len()).sum(), parts[0][0]);
         let data_type = field.data_type();
-        // Comparing a slice with itself, shifted by one, is as fast as memory.
-        let is_constant = |part: &&[W]| {
-            part[0] == first && as_bytes(&part[1..]) == as_bytes(&part[..part.len() - 1])
+        // Batches share the memory of a column that does not change.
+        let mut tested: Vec<&[W]> = Vec::new();
+        let mut is_constant = |part: &'a [W]| {
+            let is_within =
+                |known: &&[W]| known.as_ptr() == part.as_ptr() && known.len() >= part.len();
+            tested.iter().rev().take(4).any(is_within) || {
+                tested.push(part);
+                part[0] == first && is_one_value(part.to_byte_slice(), W::BYTES)
+            }
         };
-        if parts.iter().all(is_constant) {
+        if parts.iter().all(|part| is_constant(part)) {
             bits::put_plain(&[first], &mut self.dictionary);
             self.put_only_index(count);
-            return Encoded {
-                bounds: bounds(data_type, [first.into()].into_iter()),
-                ..Encoded::indexed(1)
-            };
+            return Encoded { bounds: bounds(data_type, &[&[first]]), ..Encoded::indexed(1) };
         }
 
         let is_float = data_type.is_floating();
@@ -123,51 +117,35 @@ impl Pages {
             _ if is_float || settings.is_compatible => count / ROWS_PER_ENTRY,
             _ => MAX_INTEGER_DICTIONARY.min(count / ROWS_PER_ENTRY),
         };
-        if self.table.build(&parts, count, limit, &mut self.indices) {
+        if let Some(indices) = self.table.build(&parts, count, limit, &mut self.indices) {
             let entries = &self.table.values;
             self.dictionary.extend(
                 entries.iter().flat_map(|entry| entry.to_le_bytes().into_iter().take(W::BYTES)),
             );
-            let bounds = bounds(data_type, entries.iter().copied());
+            let bounds = bounds(data_type, &[entries]);
             let encoded = Encoded { bounds, ..Encoded::indexed(entries.len()) };
-            self.put_indices(encoded.dictionary_length);
+            self.put_indices(encoded.dictionary_length, indices);
             return encoded;
         }
         let mut encoded = if settings.is_compatible {
             parts.iter().for_each(|part| bits::put_plain(part, &mut self.data));
             Encoded::new(Encoding::PLAIN)
         } else if is_float {
-            self.put_planes(&parts, count)
+            Encoded {
+                planes: Planes::new(&parts, count),
+                ..Encoded::new(Encoding::BYTE_STREAM_SPLIT)
+            }
         } else {
-            joined.clear();
-            parts.iter().for_each(|part| joined.extend_from_slice(part));
-            with_wide_vectors(
+            with_widest_vectors(
                 #[inline(always)]
-                || bits::put_deltas(joined, &mut self.data),
+                || bits::put_deltas(&parts, count, &mut self.data),
             );
             Encoded::new(Encoding::DELTA_BINARY_PACKED)
         };
         if is_searched_by(field.name()) {
-            let bits = parts.iter().flat_map(|part| part.iter().map(|&value| value.into()));
-            encoded.bounds = with_wide_vectors(
-                #[inline(always)]
-                || bounds(data_type, bits),
-            );
+            encoded.bounds = bounds(data_type, &parts);
         }
         encoded
-    }
-
-    fn put_planes<W: Word>(&mut self, parts: &[&[W]], count: usize) -> Encoded {
-        self.planes.resize(self.planes.len().max(count * W::BYTES), 0);
-        let mut row = 0;
-        for part in parts {
-            with_wide_vectors(
-                #[inline(always)]
-                || bits::put_planes(part, &mut self.planes[row..], count),
-            );
-            row += part.len();
-        }
-        Encoded { planes: W::BYTES, ..Encoded::new(Encoding::BYTE_STREAM_SPLIT) }
     }
 
     fn put_only_index(&mut self, count: usize) {
@@ -175,13 +153,24 @@ impl Pages {
         bits::put_run(0, count, 1, &mut self.data);
     }
 
-    fn put_indices(&mut self, dictionary_length: usize) {
+    fn put_indices(&mut self, dictionary_length: usize, kind: Indices) {
         let width = dictionary_length.next_power_of_two().trailing_zeros().max(1);
-        self.data.push(width as u8);
-        bits::put_hybrid(&self.indices, width, &mut self.data);
+        let (indices, data) = (&self.indices, &mut self.data);
+        data.push(width as u8);
+        match kind {
+            Indices::OfRows => with_wide_vectors(
+                #[inline(always)]
+                || bits::put_hybrid(indices, width, data),
+            ),
+            Indices::AndLengths => {
+                for &[index, length] in indices.as_chunks().0 {
+                    bits::put_run(index, length as usize, width, data);
+                }
+            }
+        }
     }
 
-    fn put_booleans(&mut self, arrays: &[&ArrayRef]) -> Encoded {
+    fn put_booleans(&mut self, arrays: &[&ArrayRef]) -> Encoded<'static> {
         let mut values = BooleanBufferBuilder::new(0);
         for array in arrays.iter().map(|array| array.as_boolean()) {
             match array.nulls() {
@@ -194,9 +183,11 @@ impl Pages {
     }
 
     /// Each batch has a dictionary of its own. The chunk's lists the labels in order of first use.
-    fn put_labels(&mut self, arrays: &[&ArrayRef]) -> Encoded {
+    fn put_labels(&mut self, arrays: &[&ArrayRef]) -> Encoded<'static> {
         let mut entries = Entries::default();
         self.indices.clear();
+        // Rows of the first label are only counted, since there is often no other.
+        let mut leading = 0;
         for array in arrays.iter().map(|array| array.as_dictionary::<Int32Type>()) {
             let labels = array.values().as_string::<i32>();
             let mut known = vec![None; labels.len()];
@@ -205,17 +196,22 @@ impl Pages {
                     .get_or_insert_with(|| entries.index_of(labels.value(key as usize).as_bytes()))
             };
             for keys in valid_slices(array, array.keys().values()) {
-                if labels.len() == 1 {
-                    self.indices.resize(self.indices.len() + keys.len(), index_of(0));
-                } else {
-                    self.indices.extend(keys.iter().map(|&key| index_of(key)));
+                let only = (labels.len() == 1).then(|| index_of(0));
+                if only == Some(0) && self.indices.is_empty() {
+                    leading += keys.len();
+                    continue;
+                }
+                self.indices.resize(self.indices.len().max(leading), 0);
+                match only {
+                    Some(index) => self.indices.resize(self.indices.len() + keys.len(), index),
+                    None => self.indices.extend(keys.iter().map(|&key| index_of(key))),
                 }
             }
         }
-        self.put_entries(&entries)
+        self.put_entries(&entries, leading.max(self.indices.len()))
     }
 
-    fn put_byte_arrays(&mut self, arrays: &[&ArrayRef]) -> Encoded {
+    fn put_byte_arrays(&mut self, arrays: &[&ArrayRef]) -> Encoded<'static> {
         let mut values = Vec::<&[u8]>::new();
         for array in arrays {
             match array.as_string_opt::<i32>() {
@@ -231,16 +227,19 @@ impl Pages {
                 self.indices.resize(self.indices.len() + run.len(), entries.index_of(run[0]));
             }
             if entries.list.len() <= values.len() / ROWS_PER_ENTRY {
-                return self.put_entries(&entries);
+                return self.put_entries(&entries, values.len());
             }
         }
         put_with_lengths(&values, &mut self.data);
         Encoded::new(Encoding::PLAIN)
     }
 
-    fn put_entries(&mut self, entries: &Entries<'_>) -> Encoded {
+    fn put_entries(&mut self, entries: &Entries<'_>, count: usize) -> Encoded<'static> {
         put_with_lengths(&entries.list, &mut self.dictionary);
-        self.put_indices(entries.list.len());
+        match entries.list.len() {
+            1 => self.put_only_index(count),
+            length => self.put_indices(length, Indices::OfRows),
+        }
         let ends = entries.list.iter().min().zip(entries.list.iter().max());
         let ends = ends
             .filter(|(least, greatest)| least.len().max(greatest.len()) <= MAX_STATISTIC_LENGTH);
@@ -279,10 +278,6 @@ pub(super) fn put_bitmap(bits: &BooleanBufferBuilder, out: &mut Vec<u8>) {
     if let Some(last) = out.last_mut().filter(|_| !bits.len().is_multiple_of(8)) {
         *last &= (1 << (bits.len() % 8)) - 1;
     }
-}
-
-fn as_bytes<W: Word>(values: &[W]) -> &[u8] {
-    arrow_buffer::ToByteSlice::to_byte_slice(values)
 }
 
 /// The values of a numeric array as plain bits.

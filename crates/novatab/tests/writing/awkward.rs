@@ -49,6 +49,8 @@ pub type Row = (i32, Option<Rest>);
 pub enum Texture {
     Constant,
     Runs,
+    /// Longer than the blocks in which frames are gathered, so a column starts as one value.
+    LongRuns,
     FewValues,
     /// Noise of every width from 0 to 64 bits in turn, NaN and infinities included.
     Noise,
@@ -56,8 +58,14 @@ pub enum Texture {
     Smooth,
 }
 
-pub const TEXTURES: [Texture; 5] =
-    [Texture::Constant, Texture::Runs, Texture::FewValues, Texture::Noise, Texture::Smooth];
+pub const TEXTURES: [Texture; 6] = [
+    Texture::Constant,
+    Texture::Runs,
+    Texture::LongRuns,
+    Texture::FewValues,
+    Texture::Noise,
+    Texture::Smooth,
+];
 
 fn scramble(number: u64) -> u64 {
     let mixed = (number ^ 0x5555).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -70,6 +78,7 @@ pub fn rows(count: usize, texture: Texture, has_nulls: bool) -> Vec<Row> {
         let bits = match texture {
             Texture::Constant => scramble(1),
             Texture::Runs => scramble(index / 75),
+            Texture::LongRuns => scramble(index / 700),
             Texture::FewValues => scramble(scramble(index) % 40),
             Texture::Noise => scramble(index).unbounded_shr((index / 130 % 65) as u32),
             Texture::Smooth => ((index as f64 - 100.0) / 3000.0).to_bits(),

@@ -56,8 +56,10 @@ fn chunks_of(path: &Path, name: &str) -> Vec<ColumnChunkMetaData> {
 #[test]
 fn values_survive_at_the_edges_of_every_block_size() {
     for count in [1, 2, 8, 31, 32, 33, 128, 129, 130, 1023, 1024, 9000] {
-        for (index, texture) in TEXTURES.into_iter().enumerate() {
-            assert_round_trip(count, texture, (count + index) % 2 == 0, &WriteOptions::default());
+        for texture in TEXTURES {
+            for has_nulls in [false, true] {
+                assert_round_trip(count, texture, has_nulls, &WriteOptions::default());
+            }
         }
     }
 }
