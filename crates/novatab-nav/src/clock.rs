@@ -3,6 +3,7 @@
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::{Array, RecordBatch};
+use novatab_simd::{whole_part, with_widest_vectors};
 use novatab_tables::time;
 
 /// Nanoseconds in a second.
@@ -53,12 +54,35 @@ impl<'a> Moments<'a> {
             0..WEEKS => shifted(i64::from(week) * WEEK, nanos(seconds)),
             _ => NO_TIME,
         };
-        let mut nanos: Vec<_> = weeks.iter().zip(seconds).map(time).collect();
+        let mut nanos = vec![0; seconds.len()];
+        // Nearly all rows lie within a week that exists, and need none of those precautions.
+        let is_plain = with_widest_vectors(
+            #[inline(always)]
+            || {
+                let mut is_plain = true;
+                for ((nanos, &week), &seconds) in nanos.iter_mut().zip(weeks).zip(seconds) {
+                    is_plain &=
+                        (0 < week) & (week < WEEKS - 1) & (0.0..604_800.0).contains(&seconds);
+                    *nanos = i64::from(week)
+                        .wrapping_mul(WEEK)
+                        .wrapping_add_unsigned(whole_part(seconds * 1e9 + 0.5));
+                }
+                is_plain
+            },
+        );
+        if !is_plain {
+            nanos = weeks.iter().zip(seconds).map(time).collect();
+        }
         if let Some(nulls) = rows.column_by_name("time_utc")?.nulls() {
             let unknown = nanos.iter_mut().zip(nulls).filter(|(_, is_known)| !is_known);
             unknown.for_each(|(nanos, _)| *nanos = NO_TIME);
         }
         Some(Self { nanos, weeks, seconds })
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = Moment> {
+        let rows = self.nanos.iter().zip(self.weeks).zip(self.seconds);
+        rows.map(|((&nanos, &week), &seconds)| Moment { nanos, week, seconds })
     }
 
     #[inline]

@@ -6,11 +6,15 @@
 
 mod doubts;
 mod epoch;
+mod extras;
 mod geometry;
+mod knots;
+mod lanes;
 mod read;
 mod survey;
 mod table;
 mod trace;
+mod way;
 mod window;
 
 pub use geometry::ecef;

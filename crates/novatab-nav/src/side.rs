@@ -12,7 +12,7 @@ pub(crate) fn narrowed(run: &Run, only: BTreeSet<String>, columns: ColumnFilter,
     let range = run.session().table_options.time_range.clone();
     run.again(|session| {
         let tables = &mut session.table_options;
-        (tables.selection.only, tables.columns) = (only, Some(columns));
+        (tables.selection.only, tables.columns, tables.checks_imu) = (only, Some(columns), false);
         tables.selection.skip.insert(UNPARSED.into());
         tables.time_range = range.map(|range| range.start.saturating_sub(lead)..range.end);
     })

@@ -27,7 +27,7 @@ pub(super) struct Doubts {
 impl Doubts {
     #[inline]
     pub(super) fn add(&mut self, epoch: &Epoch) {
-        let status = epoch.labels[INS_STATUS];
+        let status = epoch.quality.labels[INS_STATUS];
         if status == 0 || !epoch.triples[ATTITUDE][0].is_nan() {
             self.fix = None;
             return;

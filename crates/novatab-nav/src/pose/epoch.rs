@@ -45,10 +45,31 @@ pub(super) struct Epoch {
     pub(super) moment: Moment,
     /// Latitude, longitude and ellipsoidal height.
     pub(super) place: [f64; 3],
-    pub(super) triples: [[f64; 3]; 5],
+    /// The velocity and the attitude.
+    pub(super) triples: [[f64; 3]; DEVIATIONS],
+    pub(super) quality: Quality,
+}
+
+/// The columns that all rows from one epoch to the next share.
+#[derive(Clone, Copy)]
+pub(super) struct Quality {
+    pub(super) deviations: [[f32; 3]; 3],
     pub(super) labels: [Code; 2],
-    /// Goes up by one at each gap.
+    /// From 1, and up by one at each gap; 0 in a row that has no pose.
     pub(super) stretch: u32,
+}
+
+impl Quality {
+    pub(super) const UNKNOWN: Self =
+        Self { deviations: [[f32::NAN; 3]; 3], labels: [0; 2], stretch: 0 };
+
+    /// By their bits, so that NaN equals NaN.
+    #[inline(always)]
+    pub(super) fn equals(&self, other: &Self) -> bool {
+        let pairs = self.deviations.as_flattened().iter().zip(other.deviations.as_flattened());
+        pairs.fold(0, |differences, (a, b)| differences | (a.to_bits() ^ b.to_bits())) == 0
+            && (self.labels, self.stretch) == (other.labels, other.stretch)
+    }
 }
 
 /// A label's number in the [`Vocabulary`]; 0 for none.
@@ -114,7 +135,7 @@ impl<'a> Readings<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn triple(&self, which: usize, row: usize) -> [f64; 3] {
         let Some([x, y, z]) = &self.triples[which] else { return UNKNOWN };
         let [x, y, z] = [x[row], y[row], z[row]];
@@ -127,10 +148,28 @@ impl<'a> Readings<'a> {
         if is_known { [x, y, if z.is_finite() { z } else { f64::NAN }] } else { UNKNOWN }
     }
 
+    /// The row's own deviations and labels.
+    #[inline(always)]
+    pub(super) fn quality(&self, row: usize) -> Quality {
+        let mut quality =
+            Quality { labels: [self.label(0, row), self.label(1, row)], ..Quality::UNKNOWN };
+        for (which, singles) in (DEVIATIONS..).zip(&mut quality.deviations) {
+            if self.triples[which].is_some() {
+                *singles = narrowed(self.triple(which, row));
+            }
+        }
+        quality
+    }
+
     #[inline]
     pub(super) fn label(&self, which: usize, row: usize) -> Code {
         self.labels[which].as_ref().map_or(0, |codes| codes[row])
     }
+}
+
+#[inline(always)]
+pub(super) fn narrowed([x, y, z]: [f64; 3]) -> [f32; 3] {
+    [x as f32, y as f32, z as f32]
 }
 
 fn along_the_track(rows: &RecordBatch) -> Option<[Floats<'_>; 3]> {

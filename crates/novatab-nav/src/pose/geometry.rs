@@ -1,17 +1,13 @@
-//! A pose in the plane that is tangent at the origin, and the way from one pose to the next.
+//! A pose in the plane that is tangent at the origin.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
-use libm::{acos, atan2, sin, sincos};
+use novatab_simd::with_widest_vectors;
 
-use crate::rotation::{angles, flu_to_enu};
+use super::lanes::{LANES, Lanes};
+use crate::rotation::{halves, of_halves, sincos_deg};
 use crate::wgs84::{self, ECCENTRICITY_SQUARED, RADIUS_M};
-
-/// Nearer to a pole, the longitude of a straight drive is no smooth curve.
-const HIGHEST_LATITUDE: f64 = 89.0;
-/// Nearer to the vertical, neither are roll and azimuth.
-const STEEPEST_PITCH: f64 = 80.0;
 
 /// A place on the Earth, and its level frame.
 #[derive(Clone, Copy)]
@@ -29,12 +25,13 @@ pub fn ecef(place: [f64; 3]) -> [f64; 3] {
 }
 
 impl Site {
-    #[inline]
     pub(super) fn new([latitude, longitude, height]: [f64; 3]) -> Self {
-        // The half angles give the rotation, and the whole ones follow without another sine.
-        let (north, east) =
-            (sincos(latitude.to_radians() / 2.0), sincos(longitude.to_radians() / 2.0));
-        let whole = |(sin, cos): (f64, f64)| (2.0 * sin * cos, (cos - sin) * (cos + sin));
+        Self::of_halves(sincos_deg(latitude / 2.0), sincos_deg(longitude / 2.0), height)
+    }
+
+    /// The half angles give the rotation, and the whole ones follow without another sine.
+    #[inline(always)]
+    fn of_halves(north: (f64, f64), east: (f64, f64), height: f64) -> Self {
         let ((sin, cos), (sin_east, cos_east)) = (whole(north), whole(east));
         let squeeze = 1.0 / (1.0 - ECCENTRICITY_SQUARED * sin * sin);
         let radius = RADIUS_M * squeeze.sqrt();
@@ -48,6 +45,11 @@ impl Site {
             degree: DVec2::new(from_axis, polar * squeeze + height) * 1f64.to_radians(),
         }
     }
+}
+
+#[inline(always)]
+fn whole((sin, cos): (f64, f64)) -> (f64, f64) {
+    (2.0 * sin * cos, (cos - sin) * (cos + sin))
 }
 
 /// The numbers of a pose. What is not known is NaN.
@@ -73,6 +75,26 @@ impl Pose {
         local: DVec3::NAN,
         rotation: DQuat::NAN,
     };
+
+    /// In the order of the table.
+    #[inline(always)]
+    pub(super) fn numbers(&self) -> [f64; 16] {
+        let Self { place: p, velocity: v, angles: a, local: l, rotation: r } = self;
+        [p.x, p.y, p.z, v.x, v.y, v.z, a.x, a.y, a.z, l.x, l.y, l.z, r.x, r.y, r.z, r.w]
+    }
+
+    #[inline(always)]
+    pub(super) fn of_numbers(number: impl Fn(usize) -> f64) -> Self {
+        let vector = |at: usize| DVec3::new(number(at), number(at + 1), number(at + 2));
+        let rotation = DQuat::from_vec4(vector(12).extend(number(15)));
+        Self {
+            place: vector(0),
+            velocity: vector(3),
+            angles: vector(6),
+            local: vector(9),
+            rotation,
+        }
+    }
 }
 
 /// A logged pose, with what it takes to leave it or to reach it.
@@ -80,13 +102,52 @@ impl Pose {
 pub(super) struct Knot {
     pub(super) pose: Pose,
     /// From the body to the level frame.
-    level: DQuat,
+    pub(super) level: DQuat,
     /// From the level frame to the plane.
-    tilt: DQuat,
-    degree: DVec2,
+    pub(super) tilt: DQuat,
+    /// The degrees of latitude and of longitude in a metre.
+    pub(super) per_metre: DVec2,
+    /// The velocity in the plane.
+    pub(super) motion: DVec3,
+    /// The sine and cosine of roll, and the tangent and secant of pitch.
+    pub(super) bank: (f64, f64),
+    pub(super) slope: (f64, f64),
+}
+
+/// Knots side by side. The first numbers of each are those of its pose.
+pub(super) type KnotLanes = Lanes<33>;
+
+impl Knot {
+    #[inline(always)]
+    pub(super) fn of(knots: &KnotLanes, lane: usize) -> Self {
+        let pair = |at: usize| (knots.number(at, lane), knots.number(at + 1, lane));
+        Self {
+            pose: Pose::of_numbers(
+                #[inline(always)]
+                |at| knots.number(at, lane),
+            ),
+            level: knots.quaternion(16, lane),
+            tilt: knots.quaternion(20, lane),
+            per_metre: pair(24).into(),
+            motion: knots.vector(26, lane),
+            bank: pair(29),
+            slope: pair(31),
+        }
+    }
+
+    #[inline(always)]
+    fn put(&self, knots: &mut KnotLanes, lane: usize) {
+        knots.set(0, lane, self.pose.numbers());
+        knots.set(16, lane, self.level.to_array());
+        knots.set(20, lane, self.tilt.to_array());
+        knots.set(24, lane, self.per_metre.to_array());
+        knots.set(26, lane, self.motion.to_array());
+        knots.set(29, lane, [self.bank.0, self.bank.1, self.slope.0, self.slope.1]);
+    }
 }
 
 /// The plane that is tangent at the origin.
+#[derive(Clone, Copy)]
 pub(super) struct Plane {
     origin: Site,
     height: f64,
@@ -103,24 +164,44 @@ impl Plane {
         }
     }
 
-    #[inline]
-    pub(super) fn knot(&self, place: [f64; 3], velocity: [f64; 3], attitude: [f64; 3]) -> Knot {
-        let height = if place[2].is_nan() { self.height } else { place[2] };
-        let site = Site::new([place[0], place[1], height]);
-        let (tilt, level) = (self.origin.to_ecef.conjugate() * site.to_ecef, flu_to_enu(attitude));
-        let pose = Pose {
-            place: place.into(),
-            velocity: velocity.into(),
-            angles: attitude.into(),
-            // Adding 0 leaves no negative zero at the origin.
-            local: self.from_ecef * (site.ecef - self.origin.ecef) + 0.0,
-            rotation: tilt * level,
-        };
-        Knot { pose, level, tilt, degree: site.degree }
+    /// Makes whole knots of those that have their place, velocity and angles.
+    pub(super) fn complete(&self, knots: &mut KnotLanes) {
+        with_widest_vectors(
+            #[inline(always)]
+            move || {
+                // A copy cannot be one of the knots, which the compiler needs to know.
+                let plane = *self;
+                for lane in 0..LANES {
+                    let Pose { place, velocity, angles, .. } = Knot::of(knots, lane).pose;
+                    plane.knot(place, velocity, angles).put(knots, lane);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn knot(&self, place: DVec3, velocity: DVec3, angles: DVec3) -> Knot {
+        let height = if place.z.is_nan() { self.height } else { place.z };
+        let site = Site::of_halves(sincos_deg(place.x / 2.0), sincos_deg(place.y / 2.0), height);
+        let [x, y, z] = halves(angles.into());
+        let (x, y, z) = (sincos_deg(x), sincos_deg(y), sincos_deg(z));
+        let (tilt, level) = (self.origin.to_ecef.conjugate() * site.to_ecef, of_halves([x, y, z]));
+        // Adding 0 leaves no negative zero at the origin.
+        let local = self.from_ecef * (site.ecef - self.origin.ecef) + 0.0;
+        let (dive, secant) = (whole(y).0, 1.0 / whole(y).1);
+        Knot {
+            pose: Pose { place, velocity, angles, local, rotation: tilt * level },
+            level,
+            tilt,
+            per_metre: DVec2::new(1.0 / site.degree.y, 1.0 / site.degree.x),
+            motion: tilt * DVec3::new(velocity.y, velocity.x, velocity.z),
+            bank: whole(x),
+            slope: (-dive * secant, secant),
+        }
     }
 
     /// The latitude, longitude and height of a point of the plane.
-    fn place(&self, local: DVec3) -> DVec3 {
+    pub(super) fn place(&self, local: DVec3) -> DVec3 {
         wgs84::geodetic((self.origin.ecef + self.origin.to_ecef * local).into()).into()
     }
 
@@ -130,117 +211,4 @@ impl Plane {
             pose.local + if pose.place.z.is_nan() { DVec3::NAN } else { pose.rotation * arm };
         Pose { local, place: self.place(local), ..*pose }
     }
-}
-
-/// The way between two knots: a cubic with their velocities, and the shortest turn.
-///
-/// It is followed in degrees and in the plane side by side, since to convert each pose from one to
-/// the other would take longer than all else that is done for it.
-pub(super) struct Way {
-    /// The whole change, and the slopes at both ends.
-    place: [DVec3; 3],
-    local: [DVec3; 3],
-    /// Those of the first end, as vectors whose directions are roll, pitch and azimuth.
-    directions: [DVec2; 3],
-}
-
-impl Way {
-    #[inline]
-    pub(super) fn new([from, to]: [&Knot; 2], seconds: f64) -> Self {
-        let (mut place, local) = (to.pose.place - from.pose.place, to.pose.local - from.pose.local);
-        place.y = wrapped(place.y, -180.0);
-        let slopes = |end: &Knot| {
-            let step = end.pose.velocity * seconds;
-            let has_up = !(from.pose.velocity.z + to.pose.velocity.z).is_nan();
-            let up = if has_up { step.z } else { (end.tilt.conjugate() * local).z };
-            let in_degrees = DVec3::new(step.x / end.degree.y, step.y / end.degree.x, up);
-            (in_degrees, end.tilt * DVec3::new(step.y, step.x, up))
-        };
-        let is_straight = (from.pose.velocity.x + to.pose.velocity.x).is_nan();
-        let (first, last) =
-            if is_straight { ((place, local), (place, local)) } else { (slopes(from), slopes(to)) };
-        Self {
-            place: [place, first.0, last.0],
-            local: [local, first.1, last.1],
-            directions: directions(from.level),
-        }
-    }
-
-    /// The pose after this `share` of the time, from 0 to 1, between the knots that it was made of.
-    #[inline]
-    pub(super) fn at(&self, [from, to]: [&Knot; 2], share: f64, plane: &Plane) -> Pose {
-        let rest = 1.0 - share;
-        let weights =
-            [share * share * (1.0 + 2.0 * rest), share * rest * rest, -share * share * rest];
-        let change = |parts: &[DVec3; 3]| {
-            parts[0] * weights[0] + parts[1] * weights[1] + parts[2] * weights[2]
-        };
-        let (mut place, local) =
-            (from.pose.place + change(&self.place), from.pose.local + change(&self.local));
-        place.y = wrapped(place.y, -180.0);
-        if from.pose.place.x.abs() > HIGHEST_LATITUDE {
-            place = plane.place(local).with_z(place.z);
-        }
-        let level = slerp(from.level, to.level, share);
-        let attitude = if from.pose.angles.y.abs() > STEEPEST_PITCH {
-            angles(level).into()
-        } else {
-            let now = directions(level);
-            let turned = |angle: usize| turn(self.directions[angle], now[angle]);
-            let sum = from.pose.angles + DVec3::new(turned(0), turned(1), turned(2));
-            DVec3::new(wrapped(sum.x, -180.0), sum.y, wrapped(sum.z, 0.0))
-        };
-        Pose {
-            place,
-            velocity: from.pose.velocity * rest + to.pose.velocity * share,
-            angles: attitude,
-            local,
-            rotation: slerp(from.pose.rotation, to.pose.rotation, share),
-        }
-    }
-}
-
-/// The same direction, from `least` up to a full turn more.
-#[inline]
-fn wrapped(degrees: f64, least: f64) -> f64 {
-    if degrees < least || degrees >= least + 360.0 {
-        (degrees - least).rem_euclid(360.0) % 360.0 + least
-    } else {
-        degrees
-    }
-}
-
-#[inline]
-fn directions(level: DQuat) -> [DVec2; 3] {
-    let DMat3 { x_axis: forward, y_axis: left, z_axis: up } = DMat3::from_quat(level);
-    let ahead = DVec2::new(forward.y, forward.x);
-    [DVec2::new(up.z, left.z), DVec2::new(ahead.length(), forward.z), ahead]
-}
-
-/// The degrees from one direction to another.
-#[inline]
-fn turn(from: DVec2, to: DVec2) -> f64 {
-    let (across, along) = (from.perp_dot(to), from.dot(to));
-    if across.abs() >= 0.01 * along {
-        return atan2(across, along).to_degrees();
-    }
-    // For such a small angle the series is as exact, and several times as fast.
-    let (tangent, square) = (across / along, (across / along) * (across / along));
-    (tangent * (1.0 - square * (1.0 / 3.0 - square * 0.2))).to_degrees()
-}
-
-/// glam's own takes its sines from the platform, whose last digits differ between machines.
-#[inline]
-fn slerp(from: DQuat, to: DQuat, share: f64) -> DQuat {
-    let (cosine, rest) = (from.dot(to), 1.0 - share);
-    let lack = 1.0 - cosine.abs();
-    let [first, last] = if lack >= 1e-5 {
-        let angle = acos(cosine.abs());
-        let whole = sin(angle);
-        [sin(rest * angle) / whole, sin(share * angle) / whole]
-    } else {
-        let weight = |part: f64| part * (1.0 + (1.0 - part * part) * lack * (1.0 / 3.0));
-        [weight(rest), weight(share)]
-    };
-    from * first + to * last.copysign(cosine)
 }

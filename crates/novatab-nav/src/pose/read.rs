@@ -1,6 +1,7 @@
 //! From a chunk's batches to the segments that poses are made from.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -8,11 +9,14 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use novatab_catalog::{Carries, Message, Quantity, Rank, Solution};
 use novatab_engine::{Result, Run};
+use novatab_simd::prefetch;
 use novatab_tables::{Batch, Finished, Table};
 
-use super::epoch::{DEVIATIONS, Epoch, Readings, Vocabulary};
-use super::survey::{Scope, is_about_time_or_place};
-use super::window::{Extra, OLDEST, SEGMENT_BYTES, Segment};
+use super::epoch::{ATTITUDE, DEVIATIONS, Epoch, Readings, VELOCITY, Vocabulary};
+use super::extras::{Extra, OLDEST};
+use super::knots::Segment;
+use super::survey::{Scope, Solved, is_about_time_or_place};
+use super::window::SEGMENT_BYTES;
 use crate::cells::floats;
 use crate::clock::{self, Moment, Moments, NO_TIME};
 use crate::side;
@@ -51,16 +55,24 @@ impl AtMessage {
         column == CLOCK_OFFSET || is_about_time_or_place(column)
     }
 
-    pub(super) fn each_row(&self, batch: &Batch, mut take: impl FnMut(usize, Moment)) {
-        let moments = (batch.table.name == self.name).then(|| Moments::of(&batch.rows));
-        let Some(Some(moments)) = moments else { return };
-        let offsets = floats(&batch.rows, CLOCK_OFFSET).filter(|_| self.has_clock_offset);
-        for row in (0..batch.rows.num_rows()).filter(|&row| moments.nanos[row] >= self.since) {
-            let offset = offsets.as_ref().map_or(0.0, |offsets| offsets[row]);
-            let moment =
-                moments.get(row).later_by(self.later_by.saturating_sub(clock::nanos(offset)));
-            take(row, if offset.is_finite() { moment } else { Moment::at(NO_TIME) });
+    /// Those of some of a batch's `rows`; none for another message.
+    pub(super) fn moments(&self, batch: &Batch, rows: Range<usize>) -> Vec<Moment> {
+        let rows =
+            (batch.table.name == self.name).then(|| batch.rows.slice(rows.start, rows.len()));
+        let Some((rows, moments)) = rows.as_ref().and_then(|it| Some((it, Moments::of(it)?)))
+        else {
+            return Vec::new();
+        };
+        let offsets = floats(rows, CLOCK_OFFSET).filter(|_| self.has_clock_offset);
+        if offsets.is_none() && (self.later_by, self.since) == (0, NO_TIME) {
+            return moments.all().collect();
         }
+        let moved = |(row, moment): (usize, Moment)| {
+            let offset = offsets.as_ref().map_or(0.0, |offsets| offsets[row]);
+            let moment = moment.later_by(self.later_by.saturating_sub(clock::nanos(offset)));
+            if offset.is_finite() { moment } else { Moment::at(NO_TIME) }
+        };
+        moments.all().enumerate().filter(|(_, it)| it.nanos >= self.since).map(moved).collect()
     }
 }
 
@@ -100,34 +112,31 @@ impl Reader {
         let indices = first..end.div_ceil(SEGMENT_BYTES).max(first + 1);
         let mut pieces: Vec<_> =
             indices.map(|at| ((at + 1) * SEGMENT_BYTES, Segment::default())).collect();
-        let (last, mut times) = (pieces.len() - 1, Vec::new());
+        let mut times = Vec::new();
         for batch in chunk.batches.iter().filter(|batch| batch.table.is_message()) {
             let offsets = batch.rows["byte_offset"].as_primitive::<Int64Type>().values();
-            let piece = |row: usize| {
-                (offsets[row] as usize / SEGMENT_BYTES).saturating_sub(first).min(last)
-            };
-            if let Some(at) = &self.at {
-                at.each_row(batch, |row, moment| pieces[piece(row)].1.moments.push(moment));
+            let solved = self.scope.solved(batch);
+            let is_source = batch.table.name == self.source;
+            let readings = (is_source || self.companions.contains(&batch.table.name))
+                .then(|| Readings::of(&batch.rows, vocabulary));
+            let (mut rows, count) = (0..0, pieces.len());
+            for (index, (end, segment)) in pieces.iter_mut().enumerate() {
+                let is_within = |&offset: &i64| (offset as usize) < *end || index + 1 == count;
+                rows = rows.end..offsets.partition_point(is_within);
+                if let Some(at) = self.at.as_ref().filter(|at| at.name == batch.table.name) {
+                    segment.moments = at.moments(batch, rows.clone());
+                }
+                match (&readings, &solved) {
+                    (Some(readings), Some(solved)) if is_source => {
+                        segment.epochs = epochs(solved, readings, &rows)
+                    }
+                    (Some(readings), _) if !is_source => {
+                        self.add_extras(batch, readings, &rows, segment)
+                    }
+                    _ => {}
+                }
             }
-            if self.companions.contains(&batch.table.name) {
-                self.add_extras(batch, vocabulary, &mut pieces, piece);
-            }
-            let Some(solved) = self.scope.solved(batch) else { continue };
-            times.push((batch.table.clone(), solved.times()));
-            if batch.table.name != self.source {
-                continue;
-            }
-            let readings = Readings::of(&batch.rows, vocabulary);
-            pieces[0].1.epochs.reserve(solved.rows.len());
-            for &row in solved.rows.iter().filter(|&&row| solved.moments.nanos[row] != NO_TIME) {
-                pieces[piece(row)].1.epochs.push(Epoch {
-                    moment: solved.moments.get(row),
-                    place: solved.places.get(row),
-                    triples: std::array::from_fn(|which| readings.triple(which, row)),
-                    labels: std::array::from_fn(|which| readings.label(which, row)),
-                    stretch: 0,
-                });
-            }
+            times.extend(solved.map(|solved| (batch.table.clone(), solved.times())));
         }
         Part { end, pieces, times }
     }
@@ -135,31 +144,56 @@ impl Reader {
     fn add_extras(
         &self,
         batch: &Batch,
-        vocabulary: &Vocabulary,
-        pieces: &mut [(usize, Segment)],
-        piece: impl Fn(usize) -> usize,
+        readings: &Readings<'_>,
+        rows: &Range<usize>,
+        segment: &mut Segment,
     ) {
         let Some(moments) = Moments::of(&batch.rows) else { return };
-        let (readings, mut rank) =
-            (Readings::of(&batch.rows, vocabulary), batch.table.carries.rank);
+        let mut rank = batch.table.carries.rank;
         if batch.table.name == QUATERNION_LOG {
             rank = Rank { family: usize::MAX, ..rank };
         }
-        for (row, &time) in moments.nanos.iter().enumerate().filter(|it| *it.1 != NO_TIME) {
-            let segment = &mut pieces[piece(row)].1;
-            for which in (0..5).filter(|&which| self.lacks.0[which]) {
-                let value = readings.triple(which, row);
-                // A log of deviations holds zeros while there is no solution.
-                if !value[0].is_nan() && (which < DEVIATIONS || value != [0.0; 3]) {
-                    segment.triples[which].push(Extra { time, rank, value });
-                }
-            }
-            for which in (0..2).filter(|&which| self.lacks.1[which]) {
-                let value = readings.label(which, row);
-                segment.labels[which].extend((value != 0).then_some(Extra { time, rank, value }));
-            }
+        let timed = rows.clone().map(|row| (row, moments.nanos[row])).filter(|it| it.1 != NO_TIME);
+        for which in
+            (0..5).filter(|&which| self.lacks.0[which] && readings.triples[which].is_some())
+        {
+            let extras = timed.clone().map(|(row, time)| Extra {
+                time,
+                rank,
+                value: readings.triple(which, row),
+            });
+            // A log of deviations holds zeros while there is no solution.
+            let is_known =
+                |value: [f64; 3]| !value[0].is_nan() && (which < DEVIATIONS || value != [0.0; 3]);
+            segment.triples[which].extend(extras.filter(|extra| is_known(extra.value)));
+        }
+        for which in (0..2).filter(|&which| self.lacks.1[which]) {
+            let extras = timed.clone().map(|(row, time)| Extra {
+                time,
+                rank,
+                value: readings.label(which, row),
+            });
+            segment.labels[which].extend(extras.filter(|extra| extra.value != 0));
         }
     }
+}
+
+/// Those among some `rows`.
+fn epochs(solved: &Solved<'_>, readings: &Readings<'_>, rows: &Range<usize>) -> Vec<Epoch> {
+    let [start, end] =
+        [rows.start, rows.end].map(|end| solved.rows.partition_point(|&row| row < end));
+    let mut epochs = Vec::<Epoch>::with_capacity(end - start);
+    for &row in solved.rows[start..end].iter().filter(|&&row| solved.moments.nanos[row] != NO_TIME)
+    {
+        prefetch(epochs.as_ptr_range().end.wrapping_add(16), size_of::<Epoch>());
+        epochs.push(Epoch {
+            moment: solved.moments.get(row),
+            place: solved.places.get(row),
+            triples: [readings.triple(VELOCITY, row), readings.triple(ATTITUDE, row)],
+            quality: readings.quality(row),
+        });
+    }
+    epochs
 }
 
 /// Whether `other` tells more of the solution that `own` is from.

@@ -12,10 +12,11 @@ use novatab_write::Jobs;
 use super::doubts::Doubts;
 use super::epoch::Vocabulary;
 use super::geometry::Plane;
+use super::knots::Segment;
 use super::read::{AtMessage, Part, Reader};
 use super::survey::{Course, Survey};
-use super::table::Signs;
-use super::window::{Answer, SAME_TIME, Segment, Setting, Window};
+use super::table::{Setting, Signs};
+use super::window::{Answer, SAME_TIME, Window};
 use crate::clock::{self, Moment, SECOND, WEEK};
 use crate::side;
 use crate::timeline::Order;
@@ -141,9 +142,9 @@ pub fn message_times(run: &Run, name: &str, later_by: i64) -> Result<Vec<i64>> {
         pass,
         |chunk| chunk.batches,
         |batches| {
-            batches
-                .iter()
-                .for_each(|batch| at.each_row(batch, |_, moment| times.push(moment.nanos)));
+            let moments =
+                batches.iter().flat_map(|batch| at.moments(batch, 0..batch.rows.num_rows()));
+            times.extend(moments.map(|moment| moment.nanos));
             false
         },
     )?;
@@ -182,7 +183,7 @@ impl Tracer<'_, '_> {
                 _ => self.stretches.push([time, time]),
             }
             self.doubts.add(epoch);
-            epoch.stretch = self.stretches.len() as u32;
+            epoch.quality.stretch = self.stretches.len() as u32;
             true
         });
         self.open.append(piece);
@@ -193,11 +194,9 @@ impl Tracer<'_, '_> {
         self.tasks.window.advance(std::mem::take(&mut self.open));
         let middle = self.tasks.window.middle();
         match (&self.request.times, middle.epochs.last()) {
-            (Times::Message(..), _) if !middle.moments.is_empty() => {
-                self.tasks.start(jobs, |window, setting| {
-                    window.rows_at(window.middle().moments.iter().copied(), setting)
-                })
-            }
+            (Times::Message(..), _) if !middle.moments.is_empty() => self
+                .tasks
+                .start(jobs, |window, setting| window.rows_at(&window.middle().moments, setting)),
             (Times::Own, Some(_)) => self.tasks.start(jobs, Window::own_rows),
             (&Times::Rate(rate), Some(_)) => self.follow_grid(rate, jobs),
             (Times::List(_), Some(last)) => self.follow_list(last.moment.nanos + SAME_TIME, jobs),
@@ -280,7 +279,7 @@ impl Tasks<'_, '_> {
 
     fn start_at(&mut self, times: Vec<i64>, jobs: &Jobs<'_, '_>) -> Result<()> {
         self.start(jobs, |window, setting| {
-            window.rows_at(times.into_iter().map(Moment::at), setting)
+            window.rows_at(&Vec::from_iter(times.into_iter().map(Moment::at)), setting)
         })
     }
 

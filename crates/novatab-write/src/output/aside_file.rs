@@ -49,8 +49,8 @@ impl AsideFile {
             return Err(refusal(&aside, IS_THE_INPUT));
         }
         let file = lock_file(&aside, path)?;
-        let claimed = Self { file, aside: Some(aside), path: target, made, sync: false };
-        claimed.file.set_len(0).map_err(&failed)?;
+        let mut claimed = Self { file, aside: Some(aside), path: target, made, sync: false };
+        claimed.clear().map_err(&failed)?;
         // Another run may have finished between the first look and the lock.
         if !force && path.exists() {
             return Err(refusal(path, ALREADY_THERE));
@@ -71,7 +71,11 @@ impl AsideFile {
 
     /// Takes back what was written, if it [`is_aside`](Self::is_aside).
     pub fn clear(&mut self) -> io::Result<()> {
-        self.file.set_len(0).and_then(|()| self.file.rewind())
+        // Once a file has been emptied, ext4 makes its closing wait for the disk's blocks.
+        if self.file.metadata()?.len() > 0 {
+            self.file.set_len(0)?;
+        }
+        self.file.rewind()
     }
 
     /// Gives the file its name.
