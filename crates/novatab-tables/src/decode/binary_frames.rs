@@ -8,7 +8,7 @@ use super::clues::Stamp;
 use super::decoder::{Decoder, EMPTY_BODY, Envelope, Header, NO_DEFINITION};
 use super::header::encoding_label;
 use super::rows::{Form, Place};
-use super::shortcut::imu_in;
+use super::shortcut::{Shortcut, imu_in};
 use crate::text::until_nul;
 
 impl Decoder<'_> {
@@ -38,8 +38,11 @@ impl Decoder<'_> {
         if has_row {
             self.rows_of(slot).add_binary(plan, data, &place, Form::of(frame, record));
         }
-        if plan.message(slot).body.layouts.iter().all(|it| it.record.fixed_size.is_some()) {
-            self.make_shortcut(slot, place.offset, frame, record, imu_field);
+        if plan.message(slot).body.layouts.iter().all(|it| it.record.fixed_size.is_some())
+            && let Some(&head) = data[place.offset..].first_chunk()
+            && let Some(shortcut) = Shortcut::new(head, slot, frame, record, imu_field)
+        {
+            self.set_shortcut(slot, shortcut);
         }
         if !self.add_wrapped_binary(frame, &place, record, has_row) && !has_row {
             self.leave_out(&place);

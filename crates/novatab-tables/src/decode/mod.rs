@@ -12,6 +12,7 @@ mod decimal;
 mod decoder;
 mod header;
 mod leftovers;
+mod like_frames;
 mod packed_range;
 mod rows;
 mod seam;
