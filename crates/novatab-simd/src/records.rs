@@ -31,7 +31,7 @@ impl<'a> Records<'a> {
     ) -> impl ExactSizeIterator<Item = &'a [u8; N]> + Clone {
         assert!(N > 0 && offset.saturating_add(N) <= self.room, "the records are long enough");
         let first = self.data[offset..].as_ptr();
-        #[expect(unsafe_code, reason = "a test for each value would take half of the time")]
+        #[expect(unsafe_code, reason = "a test for each value would slow every decoder")]
         // SAFETY: `room` is not 0, so `start + room <= data.len()` for each start. The bytes are
         // thus within `data`, and need no alignment.
         self.starts.iter().map(move |&start| unsafe { &*first.add(start).cast::<[u8; N]>() })

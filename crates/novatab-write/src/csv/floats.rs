@@ -2,7 +2,7 @@
 //!
 //! The text is that of `zmij`, which also writes the very large and the very small. For the size
 //! of a measurement one exact product finds the digits, and a block of values goes through each
-//! step together, which is several times as fast.
+//! step together, which is nearly twice as fast.
 
 use std::hint::select_unpredictable;
 
